@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: all test lint bench reference clean
+
+all: .venv/.run
+	$(BIN)/snakemake --cores all
+
+test: .venv/.test
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
+
+lint: .venv/.test
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint --config results=build/lint
+
+bench: .venv/.bench
+	$(BIN)/python -m benchmarks
+
+reference: .venv/.run
+	$(BIN)/python docs/make_reference.py
+
+clean:
+	rm -rf .venv .snakemake build
+
+.venv/pyvenv.cfg:
+	$(PYTHON) -m venv .venv
+
+# Compiling ahead matters where PYTHONDONTWRITEBYTECODE is set: every job would do it again.
+.venv/.run: .venv/pyvenv.cfg pyproject.toml constraints.txt
+	$(PIP) --editable .
+	$(BIN)/python -m compileall -q src
+	touch $@
+
+.venv/.test .venv/.bench: .venv/.%: .venv/.run
+	$(PIP) --editable '.[$*]'
+	touch $@

@@ -1,0 +1,8 @@
+# Hayes, Predator prey systems, section 3. The paper gives no start, so this one is our choice.
+description: Lotka-Volterra with logistic growth of the prey.
+variables: {x: 80, y: 20}
+parameters: {a: 0.3, b: 0.01, c: 0.1, d: 0.001, K: 200}
+equations:
+  x: a*x*(K - x)/K - b*x*y
+  y: -c*y + d*x*y
+labels: {x: prey, y: predators, a: prey growth rate, c: predator death rate, K: carrying capacity}

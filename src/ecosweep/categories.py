@@ -1,0 +1,93 @@
+"""The categories that results are sorted into. None is 0, which is what a lost chunk reads as."""
+
+from enum import IntEnum, auto
+
+
+class Category(IntEnum):
+    @property
+    def word(self) -> str:
+        return self.name.lower()
+
+
+class Regime(Category):
+    STABLE = auto()
+    NEUTRAL = auto()
+    UNSTABLE = auto()
+    NON_PHYSICAL = auto()
+    NO_EQUILIBRIUM = auto()
+    UNDEFINED = auto()
+
+
+class EquilibriumType(Category):
+    STABLE_NODE = auto()
+    STABLE_FOCUS = auto()
+    CENTRE = auto()
+    UNSTABLE_NODE = auto()
+    UNSTABLE_FOCUS = auto()
+    SADDLE = auto()
+    SADDLE_FOCUS = auto()
+    NON_HYPERBOLIC = auto()
+    NON_ISOLATED = auto()
+    NON_SMOOTH = auto()
+    NONE = auto()
+
+
+class Search(Category):
+    EXHAUSTIVE = auto()
+    NUMERICAL = auto()
+
+
+class Fate(Category):
+    EQUILIBRIUM = auto()
+    CYCLE = auto()
+    NEUTRAL = auto()
+    IRREGULAR = auto()
+    EXTINCT = auto()
+    UNBOUNDED = auto()
+    UNDECIDED = auto()
+
+
+class Outcome(Category):
+    """How one path ended."""
+
+    COMPLETED = auto()
+    EXTINCT = auto()
+    UNBOUNDED = auto()
+    SOLVER_FAILED = auto()
+    STEP_LIMIT = auto()
+    EVENT_LIMIT = auto()
+    NEGATIVE_RATE = auto()
+
+
+class Oscillation(Category):
+    """What one variable does along a path."""
+
+    PERIODIC = auto()
+    SETTLING = auto()
+    DAMPED = auto()
+    GROWING = auto()
+    IRREGULAR = auto()
+    TOO_FEW_CYCLES = auto()
+    NONE = auto()
+
+
+class Behaviour(Category):
+    """What an orbit does after its transient."""
+
+    EQUILIBRIUM = auto()
+    PERIODIC = auto()
+    SETTLING = auto()
+    CHAOTIC = auto()
+    UNRESOLVED = auto()
+    EXTINCT = auto()
+    UNBOUNDED = auto()
+    FAILED = auto()
+
+
+class Doubt(Category):
+    """Why a start's fate is undecided."""
+
+    NONE = auto()
+    OUT_OF_TIME = auto()
+    NOT_AN_ATTRACTOR = auto()
+    SOLVER_FAILED = auto()

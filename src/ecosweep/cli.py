@@ -1,0 +1,177 @@
+"""The ``ecosweep`` command."""
+
+import argparse
+import json
+import os
+import shutil
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from ecosweep import __version__
+from ecosweep.bundle import BUNDLE, PACKAGE
+from ecosweep.errors import InputError
+from ecosweep.pipeline.folders import remove, sizes_under
+from ecosweep.pipeline.plan import Plan, Sources, load_plan
+from ecosweep.pipeline.pruning import unused
+from ecosweep.reading.yaml_text import read_yaml
+from ecosweep.units import duration, size
+
+LOCAL_CONFIG = Path("config.yaml")
+SECONDS_PER_JOB, SECONDS_PER_STUDY = 1.5, 7  # imports, compilation and figures
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = _parser()
+    given, rest = parser.parse_known_args(arguments)
+    if rest and given.command != "run":
+        parser.error(f"unrecognised arguments: {' '.join(rest)}")
+    try:
+        if given.command == "init":
+            _init(given.folder)
+        elif given.command == "schema":
+            print(_schema())
+        elif given.command == "run":
+            _run(given.configfile, rest)
+        elif given.command == "check":
+            _check(_plan(given.configfile))
+        else:
+            _prune(_plan(given.configfile), delete=given.yes)
+    except InputError as error:
+        print(f"ecosweep: {error}", file=sys.stderr)
+        return 2
+    except OSError as error:
+        print(f"ecosweep: {error.filename or ''}: {error.strerror}.", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="ecosweep", description="Parameter studies of population models."
+    )
+    parser.add_argument("--version", action="version", version=f"ecosweep {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    purposes = {
+        "init": "write a small config and model to start from",
+        "check": "check a config, and estimate each study's size and time",
+        "run": "run the workflow here; other arguments go to Snakemake",
+        "prune": "list the shards that a config no longer uses",
+        "schema": "print the JSON schema of a config, for an editor",
+    }
+    made = {
+        name: commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        for name, text in purposes.items()
+    }
+    made["init"].add_argument("folder", type=Path)
+    for name in ("check", "run", "prune"):
+        made[name].add_argument(
+            "--configfile",
+            "--configfiles",
+            type=Path,
+            nargs="+",
+            action="extend",
+            metavar="FILE",
+            help="by default config.yaml if there is one here, and else the five papers",
+        )
+    made["prune"].add_argument("--yes", action="store_true", help="delete what is listed")
+    return parser
+
+
+def _files(given: list[Path] | None) -> list[Path]:
+    return [file.absolute() for file in given or [LOCAL_CONFIG] * LOCAL_CONFIG.is_file()]
+
+
+def _plan(given: list[Path] | None) -> Plan:
+    return load_plan(Sources.of(_files(given), {}), save=False)
+
+
+def _schema() -> str:
+    from ecosweep.pipeline.schema import config_schema
+
+    return json.dumps(config_schema(), indent=1, ensure_ascii=False)
+
+
+def _init(folder: Path) -> None:
+    starters = sorted((PACKAGE / "starter").glob("*.yaml"))
+    for name in (*(file.name for file in starters), "config.schema.json"):
+        if os.path.lexists(folder / name):
+            raise InputError(
+                "is there already, and is left as it is. Choose another folder.", file=folder / name
+            )
+    folder.mkdir(parents=True, exist_ok=True)
+    for file in starters:
+        shutil.copyfile(file, folder / file.name)
+    (folder / "config.schema.json").write_text(_schema() + "\n", encoding="utf-8")
+    print(
+        f"Wrote config.yaml and model.yaml in {folder}. There, `ecosweep run` makes results/report.html."
+    )
+
+
+def _check(plan: Plan) -> None:
+    rows, overall = (
+        [("study", "kind", "cells", "shards", "to compute", "on disk", "time on 1 core")],
+        0.0,
+    )
+    for name, study in plan.studies.items():
+        left = [
+            seconds for key, seconds in study.shards.items() if not plan.folder.shard(key).exists()
+        ]
+        finished = Path(plan.stamp(name, "plot")).exists()
+        seconds = 0 if finished else sum(left) + SECONDS_PER_JOB * len(left) + SECONDS_PER_STUDY
+        overall += seconds
+        counts = (
+            f"{count:,}" for count in (study.cells, len(study.shards), 0 if finished else len(left))
+        )
+        rows.append(
+            (name, study.kind, *counts, size(study.bytes), duration(seconds) if seconds else "done")
+        )
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = zip(row, "<<>>>>>", widths, strict=True)
+        print("  ".join(f"{text:{side}{width}}" for text, side, width in cells))
+    stored = size(sum(study.bytes for study in plan.studies.values()))
+    print(f"The config is valid. In all, roughly {stored} and {duration(overall)} on one core.")
+
+
+def _prune(plan: Plan, *, delete: bool) -> None:
+    paths = unused(plan)
+    sizes = [
+        0 if path.is_symlink() else sum(sizes_under(path, path.parent).values()) for path in paths
+    ]
+    for path, count in zip(paths, sizes, strict=True):
+        print(f"{size(count):>9}  {path}")
+        if delete:
+            remove(path)
+    if not paths:
+        print("Nothing to prune.")
+    else:
+        print(
+            f"Deleted {size(sum(sizes))}."
+            if delete
+            else f"Add --yes to delete these {size(sum(sizes))}."
+        )
+
+
+def _run(given: list[Path] | None, rest: list[str]) -> None:
+    """Hand over to Snakemake. It is not shown the config, which it would read less carefully."""
+    files = _files(given)
+    for file in files:
+        read_yaml(file)
+    os.environ["ECOSWEEP_CONFIGFILES"] = json.dumps([str(file) for file in files])
+    bundled = {path.name: str(path) for path in (BUNDLE / "profiles").iterdir()}
+    for index, word in enumerate(rest[:-1]):
+        name = rest[index + 1].removeprefix("profiles/")
+        if word == "--profile" and name in bundled and not Path(rest[index + 1]).is_dir():
+            rest[index + 1] = bundled[name]
+    command = [
+        sys.executable,
+        "-P",
+        "-m",
+        "snakemake",
+        "--snakefile",
+        str(BUNDLE / "Snakefile"),
+        *rest,
+    ]
+    sys.stdout.flush()
+    os.execv(sys.executable, command)

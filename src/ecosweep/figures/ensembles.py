@@ -1,0 +1,95 @@
+"""The figures that every kind with an ensemble has."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ecosweep.figures.overlay import Overlay
+from ecosweep.figures.series import TIME_LABEL, finish_series, fit_scale, state_label, title_panel
+from ecosweep.figures.style import INK, THEORY
+from ecosweep.figures.view import Drawing, View, add_key, line, name_axes, panels
+
+
+def sample_paths(view: View, **look: Any) -> Drawing:
+    """Draw one path of a few cells, against time and in the phase plane."""
+    cells, planar = view.selections(view.dims, 3), len(view.variables) > 1
+    ratios = {"width_ratios": [2, 1]} if planar else {}
+    figure, axes = panels(
+        len(cells) * (1 + planar), 1 + planar, aspect=0.58 if planar else 0.4, **ratios
+    )
+    for row, cell in enumerate(cells):
+        path, series = (
+            view.data["sample_paths"].sel(cell).isel(path=0).load(),
+            axes[row * (1 + planar)],
+        )
+        for name in view.variables:
+            series.plot(
+                path["time"], path.sel(variable=name), color=view.colour(name), lw=0.8, **look
+            )
+        fit_scale(series, path)
+        series.set(
+            title=view.describe(cell), ylabel=state_label(view), xlabel=TIME_LABEL, xmargin=0
+        )
+        if planar:
+            x, y = view.preferred(view.variables)[:2]
+            portrait = axes[2 * row + 1]
+            portrait.plot(path.sel(variable=x), path.sel(variable=y), color=INK, lw=0.4)
+            portrait.set(xlabel=view.label(x), ylabel=view.label(y))
+    add_key(figure, view.variable_key() if planar else {})
+    caption = "The first replicate against time" + (", and in the phase plane." if planar else ".")
+    return Drawing("sample_paths", figure, caption + view.shown(len(cells), view.dims))
+
+
+def moments(view: View) -> Drawing:
+    cells = view.selections(view.dims, 6 if len(view.dims) < 2 else 4)
+    figure, axes = panels(len(cells), aspect=0.55 if len(cells) == 1 else 0.7)
+    for panel, cell in zip(axes, cells, strict=True):
+        chosen = view.data[["state_mean", "state_variance"]].sel(cell).load()
+        for name in view.variables:
+            mean, variance = (array.sel(variable=name) for array in chosen.values())
+            band = mean - variance**0.5, mean + variance**0.5
+            panel.fill_between(chosen["time"], *band, color=view.colour(name), alpha=0.2, lw=0)
+            panel.plot(chosen["time"], mean, color=view.colour(name))
+        fit_scale(panel, chosen["state_mean"])
+        title_panel(panel, view, cell, len(cells))
+    finish_series(view, axes)
+    caption = "Mean of the surviving paths, with a band of one standard deviation."
+    return Drawing("moments", figure, caption + view.shown(len(cells), view.dims))
+
+
+def curves(
+    view: View, name: str, label: str, caption: str, arrays: Sequence[str | None]
+) -> Drawing:
+    """Draw an array against time. ``arrays`` names it, its standard error and its theory."""
+    value, error, theory = arrays
+    overlay = Overlay(view, view.dims, most_panels=6)
+    figure, axes = panels(len(overlay.panels), aspect=0.72)
+    key, times = overlay.key(alone="simulation" if theory else ""), view.data["time"].values
+    for panel, cell in zip(axes, overlay.panels, strict=True):
+        for selection, look in overlay.series(cell):
+            heights = view.data[value].sel(selection).values
+            panel.plot(times, heights, **look)
+            if error:
+                spread = view.data[error].sel(selection).values
+                panel.fill_between(
+                    times, heights - spread, heights + spread, color=look["color"], alpha=0.25, lw=0
+                )
+        limits = panel.get_ylim()
+        for selection, _ in overlay.series(cell) if theory else ():
+            if np.isfinite(expected := view.data[theory].sel(selection).values).any():
+                panel.plot(times, np.minimum(expected, 1e3 * limits[1]), **THEORY)
+                key["linear theory"] = line(**THEORY)
+        panel.set(ylim=limits, xlim=(0, times[-1]))
+        title_panel(panel, view, cell, len(axes))
+    name_axes(axes, TIME_LABEL, label)
+    add_key(figure, key)
+    bands = " Bands are one standard error." if error else ""
+    return Drawing(name, figure, caption + bands + overlay.note)
+
+
+def observables(view: View) -> Iterator[Drawing]:
+    for name in sorted(view.study.settings["observables"])[:6]:
+        caption = f"Mean of the observable {name} over the surviving paths."
+        label = f"mean of {view.label(name)}"
+        yield curves(view, f"observable_{name}", label, caption, (name, f"{name}_stderr", None))

@@ -1,0 +1,66 @@
+"""Nullclines and equilibria, drawn behind whatever a panel of two variables holds."""
+
+from typing import Any
+
+import numpy as np
+
+from ecosweep.figures.style import INK
+from ecosweep.figures.view import Selection, View, line
+from ecosweep.model.calculus import at_states
+from ecosweep.model.equilibria import find_equilibria
+
+_MARKS = {
+    "stable equilibrium": {"markerfacecolor": INK},
+    "neutral equilibrium": {
+        "markerfacecolor": INK,
+        "fillstyle": "left",
+        "markerfacecoloralt": "white",
+    },
+    "unstable equilibrium": {"markerfacecolor": "white"},
+}
+
+
+def _mark(words: str) -> dict[str, Any]:
+    return {"marker": "o", "linestyle": "none", "color": INK, "markersize": 5.5, **_MARKS[words]}
+
+
+def draw_equilibria(
+    panel: Any, view: View, cell: Selection, x: str, y: str, *, reach: float
+) -> dict[str, Any]:
+    """Widen the panel by up to ``reach`` times its size to take in the equilibria, and return the
+    entries for the legend."""
+    model = view.study.model
+    found = find_equilibria(model, {name: np.array([value]) for name, value in cell.items()})
+    points = found.points[[model.variables.index(x), model.variables.index(y)], :, 0]
+    limits = np.array([panel.get_xlim(), panel.get_ylim()])
+    with np.errstate(invalid="ignore"):
+        margin = reach * np.diff(limits)
+    near = ((points >= limits[:, :1] - margin) & (points <= limits[:, 1:] + margin)).all(axis=0)
+    if model.nonnegative:
+        near &= (found.points[:, :, 0] >= 0).all(axis=0)
+    entries, leading = {}, found.real[0, :, 0]
+    for words, chosen in zip(_MARKS, (leading < 0, leading == 0, ~(leading <= 0)), strict=True):
+        if (chosen & near).any():
+            panel.plot(*points[:, chosen & near], zorder=6, **_mark(words))
+            entries[words] = line(**_mark(words))
+    return entries
+
+
+def draw_nullclines(panel: Any, view: View, cell: Selection, x: str, y: str) -> dict[str, Any]:
+    model, limits, entries = view.study.model, (panel.get_xlim(), panel.get_ylim()), {}
+    # From just inside the axes, which are nullclines too in most models but say nothing.
+    lows = [max(low, 1e-6 * high) if model.nonnegative else low for low, high in limits]
+    axes = [np.linspace(low, high, 200) for low, (_, high) in zip(lows, limits, strict=True)]
+    grids = dict(zip((x, y), np.meshgrid(*axes), strict=True))
+    states = np.array([grids[name] for name in model.variables])
+    values = {name: column[0] for name, column in model.values(cell).items()}
+    for name in (x, y):
+        rate = np.ma.masked_invalid(at_states(model, [model.equations[name]], states, values)[0])
+        if rate.min() < 0 < rate.max():
+            dashes, colour = (0, (4, 2)), view.colour(name)
+            panel.contour(
+                *axes, rate, [0], colors=colour, linewidths=0.9, linestyles=[dashes], zorder=1
+            )
+            entries[f"{view.symbol(name)} nullcline"] = line(color=colour, lw=0.9, linestyle=dashes)
+    panel.set(xlim=limits[0], ylim=limits[1])
+    return entries

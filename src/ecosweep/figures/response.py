@@ -1,0 +1,112 @@
+"""How some measures vary over the sweep: points along one axis, or maps over two."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import xarray as xr
+
+from ecosweep.figures.maps import draw_curves, draw_map, plane
+from ecosweep.figures.overlay import Overlay
+from ecosweep.figures.style import PALE, THEORY
+from ecosweep.figures.view import Drawing, View, add_key, is_logarithmic, line, name_axes, panels
+
+
+@dataclass(frozen=True)
+class Measure:
+    label: str
+    values: xr.DataArray
+    error: xr.DataArray | None = None
+    theory: xr.DataArray | None = None
+    limits: tuple[float, float] | None = None  # of a map's colours
+
+
+def is_map(view: View, dims: Sequence[str]) -> bool:
+    varied = view.varied(dims)
+    return len(varied) > 1 and min(view.size(name) for name in varied[:2]) > 8
+
+
+def response(view: View, name: str, measures: Sequence[Measure], caption: str) -> list[Drawing]:
+    """Return one drawing, or none if nothing varies or nothing was measured."""
+    measures = [measure for measure in measures if np.isfinite(measure.values).any()]
+    dims = [dim for dim in view.dims if measures and dim in measures[0].values.dims]
+    if not any(view.size(dim) > 1 for dim in dims):
+        return []
+    figure, note = (_maps if is_map(view, dims) else _points)(view, measures, dims)
+    return [Drawing(name, figure, caption + note)]
+
+
+def _maps(view: View, measures: Sequence[Measure], dims: list[str]) -> tuple[Any, str]:
+    x, y = view.varied(dims)[:2]
+    rest = [name for name in dims if name not in (x, y)]
+    cells = view.selections(rest, 12 if len(measures) == 1 else 4)
+    alone = len(cells) == 1 or len(measures) == 1
+    figure, axes = panels(len(cells) * len(measures), 0 if alone else len(cells), aspect=0.85)
+    palette, key = mpl.colormaps["viridis"].with_extremes(bad=PALE), {}
+    for row, measure in enumerate(measures):
+        finite = measure.values.where(np.isfinite(measure.values))
+        low, high = measure.limits or (float(finite.min()), float(finite.max()))
+        group = axes[row * len(cells) : (row + 1) * len(cells)]
+        for panel, cell in zip(group, cells, strict=True):
+            image = draw_map(panel, plane(finite, x, y, cell), cmap=palette, vmin=low, vmax=high)
+            key |= draw_curves(panel, view, x, y, cell)
+            panel.set_title(view.describe(cell))
+        figure.colorbar(image, ax=group, label=measure.label, aspect=25, pad=0.03)
+    name_axes(axes, view.label(x), view.label(y))
+    add_key(figure, key)
+    blank = any(not np.isfinite(measure.values).all() for measure in measures)
+    return figure, " Pale grey cells have no value." * blank + view.shown(len(cells), rest).replace(
+        "cells", "maps"
+    )
+
+
+def _points(view: View, measures: Sequence[Measure], dims: list[str]) -> tuple[Any, str]:
+    x = (view.varied(dims) or [name for name in dims if view.size(name) > 1])[0]
+    overlay = Overlay(view, [name for name in dims if name != x], most_panels=4, markers=True)
+    cells, numeric = overlay.panels, view.is_numeric(x)
+    if len(cells) > 1:
+        figure, axes = panels(len(cells) * len(measures), len(cells), aspect=0.9, sharey="row")
+    else:
+        figure, axes = panels(len(measures), aspect=0.72 if len(measures) == 1 else 0.8)
+    positions = view.data[x].values if numeric else np.arange(view.size(x))
+    order, key = (
+        np.argsort(positions),
+        overlay.key(alone="simulation" * (measures[0].theory is not None)),
+    )
+    for index, panel in enumerate(axes):
+        measure, cell = measures[index // len(cells)], cells[index % len(cells)]
+        for selection, look in overlay.series(cell):
+            heights = measure.values.sel(selection).values[order]
+            errors = None if measure.error is None else measure.error.sel(selection).values[order]
+            if len(order) > 40:
+                panel.plot(positions[order], heights, color=look["color"])
+                if errors is not None:
+                    band = heights - errors, heights + errors
+                    panel.fill_between(
+                        positions[order], *band, color=look["color"], alpha=0.25, lw=0
+                    )
+            else:
+                panel.errorbar(positions[order], heights, errors, elinewidth=0.8, **look)
+                if numeric and measure.theory is None:
+                    panel.plot(positions[order], heights, color=look["color"], lw=0.7, zorder=1)
+            if measure.theory is not None and np.isfinite(measure.theory).any():
+                theory = measure.theory.sel(selection).values[order]
+                panel.plot(positions[order], theory, **THEORY | {"zorder": 1})
+                key["linear theory"] = line(**THEORY)
+        if not numeric:
+            panel.set_xticks(
+                positions, [view.describe({x: value}) for value in view.data[x].values]
+            )
+            panel.margins(x=0.3)
+        elif is_logarithmic(positions):
+            panel.set_xscale("log")
+        if index < len(cells):
+            panel.set_title(view.describe(cell))
+        if index % len(cells) == 0:
+            panel.set_ylabel(measure.label)
+    name_axes(axes, view.label(x))
+    add_key(figure, key)
+    bars = " Errors are one standard error." * any(m.error is not None for m in measures)
+    return figure, bars + overlay.note.replace("cells", "series")

@@ -1,0 +1,56 @@
+"""Variables against time."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ecosweep.figures.view import Drawing, Selection, View, add_key, name_axes, panels
+
+TIME_LABEL = "time $t$"
+
+
+def state_label(view: View) -> str:
+    if len(view.variables) == 1:
+        return view.label(view.variables[0])
+    return "population" if view.study.model_text.get("nonnegative") else "value"
+
+
+def fit_scale(panel: Any, states: xr.DataArray) -> None:
+    """Use a logarithmic axis where one variable would otherwise flatten the others."""
+    values = states.transpose("variable", ...).values.reshape(states.sizes["variable"], -1)
+    tops = np.fmax.reduce(values, axis=1)
+    tops = tops[tops > 0]
+    if len(tops) and not (values < 0).any() and tops.max() > 300 * tops.min():
+        panel.set_yscale("log")
+        panel.set_ylim(max(values[values > 0].min() / 2, tops.min() / 1e4), tops.max() * 2)
+
+
+def time_series(view: View, name: str, states: xr.DataArray, caption: str, **look: Any) -> Drawing:
+    """Draw ``states(time, variable)`` with a panel for each cell."""
+    cells = view.selections(view.dims, 16 if all(view.size(d) <= 4 for d in view.dims) else 12)
+    figure, axes = panels(len(cells), aspect=0.55 if len(cells) == 1 else 0.7)
+    for panel, cell in zip(axes, cells, strict=True):
+        chosen = states.sel(cell).load()
+        for variable in view.variables:
+            panel.plot(
+                chosen["time"], chosen.sel(variable=variable), color=view.colour(variable), **look
+            )
+        fit_scale(panel, chosen)
+        title_panel(panel, view, cell, len(cells))
+    finish_series(view, axes)
+    return Drawing(name, figure, caption + view.shown(len(cells), view.dims))
+
+
+def title_panel(panel: Any, view: View, cell: Selection, count: int) -> None:
+    parts = view.describe(cell).split(", ")
+    cut = (len(parts) + 1) // 2 if len(parts) > 2 and count > 2 else len(parts)
+    panel.set_title("\n".join(filter(None, (", ".join(parts[:cut]), ", ".join(parts[cut:])))))
+
+
+def finish_series(view: View, axes: Sequence[Any]) -> None:
+    for panel in axes:
+        panel.margins(x=0)
+    name_axes(axes, TIME_LABEL, state_label(view))
+    add_key(axes[0].figure, view.variable_key() if len(view.variables) > 1 else {})

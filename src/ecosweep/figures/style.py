@@ -1,0 +1,74 @@
+"""Colours and type. The palettes are Okabe and Ito's and Paul Tol's, safe for colour-blind readers."""
+
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+
+BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
+SKY, RED, YELLOW, INK = "#56B4E9", "#D55E00", "#F0E442", "#222222"
+INDIGO, WINE, OLIVE, SAND, TEAL = "#332288", "#882255", "#999933", "#DDCC77", "#44AA99"
+GREY, PALE = "#999999", "#E8E8E8"
+
+SERIES = (BLUE, RED, GREEN, PINK, ORANGE, SKY, INDIGO, OLIVE, WINE, TEAL)
+MARKERS = ("o", "s", "^", "D")
+DASHES: tuple[Any, ...] = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
+THEORY: dict[str, Any] = {"color": INK, "linestyle": (0, (3, 2)), "linewidth": 0.9, "zorder": 4}
+
+# One colour for each category, in every figure.
+CATEGORY = {
+    "stable": GREEN,
+    "neutral": INDIGO,
+    "unstable": ORANGE,
+    "non physical": GREY,
+    "no equilibrium": PALE,
+    "undefined": "#FFFFFF",
+    "stable node": BLUE,
+    "stable focus": SKY,
+    "centre": INDIGO,
+    "unstable node": RED,
+    "unstable focus": ORANGE,
+    "saddle": SAND,
+    "saddle focus": OLIVE,
+    "non hyperbolic": WINE,
+    "non isolated": PINK,
+    "non smooth": YELLOW,
+    "a species dies out": GREY,
+    "no coexistence": PALE,
+    "extinct": "#CFCFCF",
+    "unbounded": WINE,
+    "undecided": YELLOW,
+}
+ATTRACTORS = {
+    "equilibrium": (GREEN, SKY, BLUE, OLIVE, TEAL),
+    "cycle": (ORANGE, SAND, RED),
+    "irregular": (PINK, "#AA4499"),
+}
+
+PARAMETERS: dict[str, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "figure.titlesize": 10.5,
+    "figure.labelsize": 9,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-4, 5),
+    "axes.formatter.use_mathtext": False,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4,
+    "figure.dpi": 150,
+    "savefig.dpi": 150,
+    "image.cmap": "viridis",
+    "agg.path.chunksize": 20_000,
+    "pdf.fonttype": 3,
+}
+
+
+def ordered_colours(count: int) -> list[Any]:
+    """Colours for the values of a numerical axis, dark to light."""
+    if count <= 2:
+        return list(SERIES[:count])
+    return [tuple(colour) for colour in mpl.colormaps["viridis"](np.linspace(0.05, 0.85, count))]

@@ -1,0 +1,191 @@
+"""A study's results as a figure sees them: what goes on which axis, and what it is called."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from ecosweep.arrays import Array
+from ecosweep.figures.style import SERIES
+from ecosweep.studies.study import Study
+from ecosweep.studies.tables import Tables, swept
+from ecosweep.symbols import split_symbol
+
+Selection = dict[str, Any]  # a value for each of some swept names
+
+_OPTION_LABELS = {"dt": "time step"}
+_OPTION_WORDS = {"heun": "Heun", "euler": "Euler", "ito": "Itô", "stratonovich": "Stratonovich"}
+
+
+@dataclass(frozen=True)
+class Drawing:
+    name: str
+    figure: Figure
+    caption: str
+
+
+@dataclass(frozen=True)
+class View:
+    study: Study
+    data: xr.Dataset
+    tables: Tables
+
+    @property
+    def dims(self) -> list[str]:
+        return swept(self.study, self.data)
+
+    @property
+    def variables(self) -> list[str]:
+        return [str(name) for name in self.data["variable"].values]
+
+    def size(self, name: str) -> int:
+        return self.data.sizes[name]
+
+    def is_numeric(self, name: str) -> bool:
+        return self.data[name].dtype.kind == "f"
+
+    def varied(self, dims: Iterable[str]) -> list[str]:
+        """Return the numerical axes that have several values, the longest first. The two longest
+        keep their own order if they make a map. `plot.x` and `plot.y` overrule both."""
+        names = [name for name in dims if self.is_numeric(name) and self.size(name) > 1]
+        longest = sorted(names, key=lambda name: -self.size(name))
+        if len(longest) > 1 and self.size(longest[1]) > 8:
+            longest[:2] = sorted(longest[:2], key=names.index)
+        return self.preferred(longest)
+
+    def preferred(self, names: Sequence[str]) -> list[str]:
+        ordered = list(names)
+        for place, key in ((1, "y"), (0, "x")):
+            if (name := self.study.style[key]) in ordered:
+                ordered.remove(name)
+                ordered.insert(place, name)
+        y = self.study.style["y"]
+        if y in ordered[2:]:
+            ordered.insert(1, ordered.pop(ordered.index(y)))
+        return ordered
+
+    def selections(self, dims: Sequence[str], most: int) -> list[Selection]:
+        """Return the cells of ``dims``, thinned evenly to at most ``most``."""
+        counts = {name: self.size(name) for name in dims}
+        while math.prod(counts.values()) > most:
+            name = max(counts, key=lambda name: (counts[name], self.is_numeric(name)))
+            counts[name] = min(counts[name] - 1, most)
+        axes = [self.data[name].values[_spaced(self.size(name), counts[name])] for name in dims]
+        return [dict(zip(dims, values, strict=True)) for values in product(*axes)]
+
+    def shown(self, count: int, dims: Iterable[str]) -> str:
+        """Return the sentence that owns up to thinning, if there was any."""
+        cells = math.prod(self.size(name) for name in dims)
+        return f" {count} of the {cells:,} cells are shown." if count < cells else ""
+
+    def symbol(self, name: str) -> str:
+        parts = split_symbol(self.study.style["symbols"].get(name, name))
+        if not (parts.below or parts.above) and len(parts.base) > 2:
+            return plain(parts.base)
+        below, above = (_math(part) for part in (parts.below, parts.above))
+        return (
+            f"${_math(parts.base)}{f'_{{{below}}}' * bool(below)}{f'^{{{above}}}' * bool(above)}$"
+        )
+
+    def label(self, name: str) -> str:
+        words = self.study.style["labels"].get(name, _OPTION_LABELS.get(name, ""))
+        return f"{plain(words)} {self.symbol(name)}".strip()
+
+    def describe(self, selection: Mapping[str, Any]) -> str:
+        return ", ".join(
+            _OPTION_WORDS.get(value, value)
+            if isinstance(value, str)
+            else f"{self.symbol(name)} = {value:.4g}".replace("= -", "= −")
+            for name, value in selection.items()
+        )
+
+    def colour(self, variable: str) -> str:
+        return SERIES[self.variables.index(variable) % len(SERIES)]
+
+    def variable_key(self) -> dict[str, Any]:
+        return {self.label(name): line(color=self.colour(name)) for name in self.variables}
+
+    def by_cell(self, table: str, column: str, *keys: str) -> xr.DataArray:
+        """Return a column of a table that has a row for each cell and value of ``keys``."""
+        dims = [*self.dims, *keys]
+        values = self.tables[table][column].to_numpy().reshape([self.size(name) for name in dims])
+        return xr.DataArray(values, {name: self.data[name] for name in dims}, dims)
+
+
+def _spaced(length: int, count: int) -> Array:
+    return (
+        np.linspace(0, length - 1, count).round().astype(int)
+        if count > 1
+        else np.array([length // 2])
+    )
+
+
+def plain(text: str) -> str:
+    """Keep a user's words from being read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def _math(text: str) -> str:
+    safe = re.sub(r"[^\w,*+-]|_", r"\\ ", text)
+    return rf"\mathrm{{{safe}}}" if len(text) > 2 else safe
+
+
+def line(**style: Any) -> Line2D:
+    return Line2D([], [], **style)
+
+
+def panels(
+    count: int, columns: int = 0, *, aspect: float = 0.72, **options: Any
+) -> tuple[Figure, list[Any]]:
+    """Return a figure, at most a page wide, and its axes row by row."""
+    columns = columns or (count if count <= 3 else 2 if count == 4 else 3 if count <= 9 else 4)
+    rows = math.ceil(count / columns)
+    width = {1: 5.4 if aspect < 0.8 else 4.6, 2: 3.7, 3: 2.9}.get(columns, 2.3)
+    figure = Figure((width * columns, width * aspect * rows + 0.55), layout="constrained")
+    FigureCanvasAgg(figure)
+    axes = list(figure.subplots(rows, columns, squeeze=False, **options).flat)
+    for index in range(count, len(axes)):
+        axes[index].remove()
+        axes[index - columns].xaxis.set_tick_params(labelbottom=True)
+    return figure, axes[:count]
+
+
+def name_axes(axes: Sequence[Any], x: str = "", y: str = "") -> None:
+    """Label the panels at the bottom and on the left."""
+    columns = axes[0].get_subplotspec().get_gridspec().ncols
+    for index, panel in enumerate(axes):
+        if x and index + columns >= len(axes):
+            panel.set_xlabel(x)
+        if y and index % columns == 0:
+            panel.set_ylabel(y)
+
+
+def add_key(figure: Figure, entries: Mapping[str, Any]) -> None:
+    """Put the legend under the panels, where it covers no data."""
+    if entries:
+        longest = max(len(re.sub(r"[$_^{}]|\\\w+", "", text)) for text in entries)
+        fitting = max(int(figure.get_figwidth() / (0.6 + 0.064 * longest)), 1)
+        rows = math.ceil(len(entries) / fitting)
+        figure.set_figheight(figure.get_figheight() + 0.18 * (rows - 1))
+        labels = [f" {text}" if text.startswith("_") else text for text in entries]
+        columns = math.ceil(len(entries) / rows)
+        figure.legend(
+            entries.values(), labels, loc="outside lower center", ncols=columns, columnspacing=1.4
+        )
+
+
+def is_logarithmic(values: Array) -> bool:
+    """Whether an axis's values lie more evenly on a logarithmic scale."""
+    values = np.sort(values)
+    if len(values) < 3 or values[0] <= 0 or values[-1] < 9 * values[0]:
+        return False
+    gaps, log_gaps = np.diff(values), np.diff(np.log(values))
+    return bool(log_gaps.std() / log_gaps.mean() < 0.7 * gaps.std() / gaps.mean())

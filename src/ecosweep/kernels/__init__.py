@@ -1,0 +1,1 @@
+"""Compiled loops that run many paths side by side in SIMD lanes."""

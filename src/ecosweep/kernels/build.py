@@ -1,0 +1,99 @@
+"""Joins a generated model to a loop, and keeps the compiled result between jobs.
+
+numba can cache only functions that live in files, and overlooks changes in the files they call. So
+each kernel is a package of its own: the generated ``model.py`` beside copies of the loops, in a
+folder named by a hash of all of them, their helpers, the compiler and the CPU.
+"""
+
+import atexit
+import hashlib
+import importlib
+import os
+import shutil
+import sys
+import tempfile
+import threading
+from functools import cache
+from importlib.machinery import ModuleSpec
+from importlib.util import module_from_spec
+from pathlib import Path
+from typing import Any
+
+import llvmlite.binding
+import numba
+import platformdirs
+from filelock import FileLock
+
+_HERE = Path(__file__).resolve().parent
+_LOOPS = sorted((_HERE / "loops").glob("*.py"))
+_lock = threading.Lock()
+
+
+@cache
+def _environment() -> bytes:
+    parts = [sys.version, numba.__version__, llvmlite.__version__]
+    parts += [llvmlite.binding.get_host_cpu_name(), os.environ.get("NUMBA_CPU_NAME", "")]
+    parts += [llvmlite.binding.get_host_cpu_features().flatten()]
+    parts += [os.environ.get("NUMBA_CPU_FEATURES", "")]
+    files = [*sorted(_HERE.glob("*.py")), *_LOOPS, _HERE.parent / "categories.py"]
+    return "\0".join(parts).encode() + b"\0".join(file.read_bytes() for file in files)
+
+
+@cache
+def _private_folder() -> Path:
+    folder = tempfile.mkdtemp(prefix="ecosweep-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
+
+
+class Kernel:
+    """The function ``name`` of the loop of that name, compiled for a model when first called."""
+
+    def __init__(self, name: str, model_source: str) -> None:
+        self._name, self._model_source = name, model_source
+        digest = hashlib.sha256(_environment() + name.encode() + model_source.encode())
+        self._package = f"ecosweep_{name}_{digest.hexdigest()[:24]}"
+        self._function: Any = None
+
+    def __call__(self, *arguments: Any) -> None:
+        if self._function is None:
+            with _lock:
+                self._function = self._function or self._load(tuple(map(numba.typeof, arguments)))
+        self._function(*arguments)
+
+    def _load(self, signature: tuple[Any, ...]) -> Any:
+        shared = Path(os.environ.get("ECOSWEEP_CACHE") or platformdirs.user_cache_dir("ecosweep"))
+        try:
+            shared.mkdir(parents=True, exist_ok=True)
+            # Jobs that need the same kernel wait for the first to compile it.
+            with FileLock(shared / f"{self._package}.lock"):
+                try:
+                    return self._compile(shared, signature)
+                except Exception:  # a damaged entry can fail in any way; a real fault will recur
+                    shutil.rmtree(shared / self._package, ignore_errors=True)
+                    return self._compile(shared, signature)
+        except OSError:  # a read-only or full cache costs time and nothing else
+            return self._compile(_private_folder(), signature)
+
+    def _compile(self, root: Path, signature: tuple[Any, ...]) -> Any:
+        folder = root / self._package
+        folder.mkdir(exist_ok=True)
+        files = {loop.name: loop.read_bytes() for loop in _LOOPS}
+        for name, content in (files | {"model.py": self._model_source.encode()}).items():
+            if not (folder / name).is_file() or (folder / name).read_bytes() != content:
+                (folder / name).write_bytes(content)
+
+        for loaded in [name for name in sys.modules if name.startswith(self._package)]:
+            del sys.modules[loaded]
+        package = module_from_spec(ModuleSpec(self._package, None, is_package=True))
+        package.__path__ = [str(folder)]
+        sys.modules[self._package] = package
+        importlib.invalidate_caches()
+        function = getattr(importlib.import_module(f"{self._package}.{self._name}"), self._name)
+        function.compile(signature)
+        function.disable_compile()
+        return function
+
+
+# One per process, so that a kernel is loaded once.
+kernel = cache(Kernel)

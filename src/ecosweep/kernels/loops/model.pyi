@@ -1,0 +1,43 @@
+"""What a generated model gives the loops. Each kernel has only the parts that its loop imports.
+
+``x`` holds the state, ``t`` the time and ``p`` the constants, each in lanes.
+"""
+
+from ecosweep.arrays import Array
+from ecosweep.kernels.lanes import Lanes
+
+CONSTANTS: int  # rows of p
+VARIABLES: int
+
+# Ordinary differential equations
+STATES: int  # the variables, then a season's integrals
+ROWS: int  # the states, then their tangent if there is one
+TANGENT: bool
+SEASONAL: bool
+STIFF: bool
+
+def rates(x: Lanes, t: Lanes, p: Lanes) -> Lanes: ...
+def magnitudes(x: Lanes, t: Lanes, p: Lanes) -> Lanes: ...
+def jacobian(x: Lanes, t: Lanes, p: Lanes, out: Array) -> None: ...
+def time_derivative(x: Lanes, t: Lanes, p: Lanes) -> Lanes: ...
+def reset(x: Lanes, t: Lanes, p: Lanes) -> Lanes: ...
+
+# Stochastic differential equations
+NOISES: int
+NONNEGATIVE: bool
+
+def noise(x: Lanes, t: Lanes, p: Lanes, w: Lanes) -> Lanes: ...
+def stratonovich_drift(x: Lanes, t: Lanes, p: Lanes) -> Lanes: ...
+
+# Reactions
+REACTIONS: int
+KICKS: int
+
+def propensities(x: Lanes, t: Lanes, p: Lanes) -> Lanes: ...
+def change(x: Lanes, t: Lanes, p: Lanes, reached: Lanes) -> Lanes: ...
+def kick(x: Lanes, t: Lanes, p: Lanes, u: Lanes) -> Lanes: ...
+
+# Statistics of an ensemble
+QUANTITIES: int
+
+def quantities(x: Lanes, t: Lanes, p: Lanes, centre: Lanes) -> Lanes: ...

@@ -1,0 +1,29 @@
+"""Limits on input. Each lies far above real use, and is checked before the work that it bounds."""
+
+from ecosweep.errors import InputError
+
+LIMITS = {
+    "bytes in a config or model file": 10_000_000,
+    "bytes in a data file": 500_000_000,
+    "values in a config or model file": 1_000_000,
+    "levels of nesting": 40,
+    "characters in an expression": 10_000,
+    "operations in an expression": 10_000,
+    "variables": 20,
+    "reactions": 200,
+    "values on an axis": 1_000_000,
+    "swept names": 8,
+    "cells": 100_000_000,
+    "saved times": 2_000_000,
+    "replicates": 10_000_000,
+    "steps in a path": 100_000_000_000,
+    "bytes for one cell": 400_000_000,
+    "bytes of results for one study": 1_000_000_000_000,
+    "shards": 10_000,
+}
+
+
+def check_limit(what: str, amount: float, remedy: str, *keys: str) -> None:
+    if amount > LIMITS[what]:
+        shown = f"{amount:,.0f}" if amount < 1e15 else f"{amount:.3g}"
+        raise InputError(f"{shown} {what}, and the limit is {LIMITS[what]:,}. {remedy}", *keys)

@@ -1,0 +1,233 @@
+"""A model as sympy expressions, built from its mapping and printed back to one."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import numpy as np
+import sympy
+
+from ecosweep.arrays import Array, Arrays
+from ecosweep.errors import InputError, located, suggest
+from ecosweep.model.expressions import parse, to_text, tokenise
+from ecosweep.model.functions import TIME, Expr
+from ecosweep.model.program import evaluate
+
+
+@dataclass(frozen=True)
+class Reaction:
+    rate: Expr
+    change: dict[str, Expr]
+
+
+@dataclass(frozen=True)
+class Season:
+    length: Expr
+    integrals: dict[str, Expr]
+    reset: dict[str, Expr]
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Variables and reactions are sorted by name, so the order in a file changes no number.
+
+    A swept name is a parameter or start value that stands for itself.
+    """
+
+    start: dict[str, Expr]
+    parameters: dict[str, Expr]  # each after those that it uses
+    definitions: dict[str, Expr]
+    equations: dict[str, Expr]
+    reactions: dict[str, Reaction]
+    season: Season | None
+    nonnegative: bool
+
+    @cached_property
+    def variables(self) -> list[str]:
+        return list(self.start)
+
+    @cached_property
+    def symbols(self) -> list[Expr]:
+        return [sympy.Symbol(name) for name in self.start]
+
+    @cached_property
+    def dynamics(self) -> list[Expr]:
+        """Every expression that has a part in how the state changes."""
+        parts = list(self.equations.values())
+        for reaction in self.reactions.values():
+            parts += [reaction.rate, *reaction.change.values()]
+        if season := self.season:
+            parts += [season.length, *season.integrals.values(), *season.reset.values()]
+        return parts
+
+    @property
+    def forced(self) -> bool:
+        return any(part.has(TIME) for part in self.dynamics)
+
+    def parse_constant(self, text: str | float) -> Expr:
+        """Parse an expression of the parameters."""
+        usable = {name: sympy.Symbol(name) for name in self.parameters}
+        for name, definition in self.definitions.items():
+            if names_in([definition]) <= set(self.parameters):
+                usable[name] = definition
+        return parse(text, usable)
+
+    def parse(self, text: str | float) -> Expr:
+        """Parse an expression of the parameters, the variables and time."""
+        return parse(text, {"t": TIME} | _symbols(self.parameters, self.start) | self.definitions)
+
+    def parameters_behind(self, expressions: Iterable[Expr]) -> list[str]:
+        """Return the parameters that the expressions use, directly or through others."""
+        used = names_in(expressions)
+        for name, value in reversed(self.parameters.items()):
+            if name in used:
+                used |= names_in([value])
+        return sorted(used & set(self.parameters))
+
+    def values(self, cells: Mapping[str, Any]) -> Arrays:
+        """Return every parameter's value in each cell. Those in ``cells`` are taken as given."""
+        shape = np.broadcast_shapes((1,), *{np.shape(column) for column in cells.values()})
+        values: Arrays = {}
+        for name, expression in self.parameters.items():
+            needed = {other: values[other] for other in names_in([expression]) - {name}}
+            value = cells[name] if name in cells else evaluate([expression], needed)[0]
+            values[name] = np.asarray(value, float)
+        # The entry without a name gives results their shape when there are no parameters.
+        return {name: np.broadcast_to(value, shape) for name, value in (values | {"": 0}).items()}
+
+    def starts(self, cells: Mapping[str, Any]) -> Array:
+        """Return the start in each cell, with shape (variables, cells)."""
+        swept = {name: cells[name] for name in self.start if name in cells}
+        return evaluate(self.start.values(), self.values(cells) | swept)
+
+    def exact(self, expression: Expr) -> Expr:
+        """Put in the value of each parameter that is not swept."""
+        for name, value in reversed(self.parameters.items()):
+            expression = expression.xreplace({sympy.Symbol(name): value})
+        return expression
+
+    def as_mapping(self) -> dict[str, Any]:
+        """Return the model in one spelling, whichever way it was written."""
+        mapping: dict[str, Any] = {
+            "variables": _texts(self.start),
+            "parameters": _texts(self.parameters),
+            "nonnegative": self.nonnegative,
+        }
+        if self.reactions:
+            mapping["reactions"] = {
+                name: {"rate": to_text(reaction.rate), "change": _texts(reaction.change)}
+                for name, reaction in self.reactions.items()
+            }
+        else:
+            mapping["equations"] = _texts(self.equations)
+        if self.season:
+            mapping["season"] = {
+                "length": to_text(self.season.length),
+                "integrals": _texts(self.season.integrals),
+                "reset": _texts(self.season.reset),
+            }
+        return mapping
+
+
+def names_in(expressions: Iterable[Expr]) -> set[str]:
+    return {symbol.name for expression in expressions for symbol in expression.free_symbols}
+
+
+def require_variables(names: Iterable[str], variables: Iterable[str]) -> None:
+    known = list(variables)
+    for name in names:
+        if name not in known:
+            raise InputError(f"is not a variable of the model. {suggest(name, known)}", name)
+
+
+def build_model(mapping: Mapping[str, Any], swept: Iterable[str] = ()) -> Model:
+    """Parse a mapping whose layout is already known to be right."""
+    variables = dict(sorted(mapping["variables"].items()))
+    season = mapping.get("season") or {}
+    own = {name: sympy.Symbol(name) for name in swept}
+    declared = {**mapping.get("parameters", {}), **dict.fromkeys(own.keys() - variables.keys(), 0)}
+    constants = _symbols(declared)
+
+    with located("parameters"):
+        fixed = {name: text for name, text in declared.items() if name not in own}
+        parameters = {name: own[name] for name in sorted(declared) if name in own}
+        parameters |= _parse_each(_in_dependency_order(fixed), constants)
+    with located("variables"):
+        given = {name: 0 if name in own else text for name, text in variables.items()}
+        start = _parse_each(given, constants) | {name: own[name] for name in own if name in given}
+
+    names = {"t": TIME} | constants | _symbols(variables, season.get("integrals", {}))
+    definitions = {}
+    for name, text in _in_dependency_order(mapping.get("definitions", {}), "definitions").items():
+        with located("definitions", name):
+            names[name] = definitions[name] = parse(text, names)
+
+    reactions = {}
+    for name, reaction in sorted(mapping.get("reactions", {}).items()):
+        with located("reactions", name, "rate"):
+            rate = parse(reaction["rate"], names)
+        with located("reactions", name, "change"):
+            reactions[name] = Reaction(rate, _parse_by_variable(reaction["change"], start, names))
+    with located("equations"):
+        stated = _parse_by_variable(mapping.get("equations", {}), start, names)
+        if stated and (missing := [name for name in start if name not in stated]):
+            raise InputError(f"{missing[0]!r} has none. Add one, even if it is '{missing[0]}: 0'.")
+    equations = stated or {
+        name: sympy.Add(*(each.rate * each.change.get(name, 0) for each in reactions.values()))
+        for name in start
+    }
+    with located("season"):
+        built = _build_season(season, start, parameters, names) if season else None
+    nonnegative = mapping.get("nonnegative", True)
+    return Model(start, parameters, definitions, equations, reactions, built, nonnegative)
+
+
+def _build_season(
+    season: Mapping[str, Any],
+    variables: Iterable[str],
+    parameters: Iterable[str],
+    names: Mapping[str, Expr],
+) -> Season:
+    with located("length"):
+        length = parse(season["length"], names)
+        if not names_in([length]) <= set(parameters):
+            raise InputError("cannot change along a path. Use a number or parameters.")
+    with located("integrals"):
+        integrals = _parse_each(dict(sorted(season.get("integrals", {}).items())), names)
+    with located("reset"):
+        return Season(length, integrals, _parse_by_variable(season["reset"], variables, names))
+
+
+def _symbols(*groups: Iterable[str]) -> dict[str, Expr]:
+    return {name: sympy.Symbol(name) for group in groups for name in group}
+
+
+def _texts(expressions: Mapping[str, Expr]) -> dict[str, str]:
+    return {name: to_text(value) for name, value in sorted(expressions.items())}
+
+
+def _parse_each(texts: Mapping[str, Any], names: Mapping[str, Expr]) -> dict[str, Expr]:
+    parsed = {}
+    for name, text in texts.items():
+        with located(name):
+            parsed[name] = parse(text, names)
+    return parsed
+
+
+def _parse_by_variable(
+    texts: Mapping[str, Any], variables: Iterable[str], names: Mapping[str, Expr]
+) -> dict[str, Expr]:
+    require_variables(texts, variables)
+    return _parse_each(dict(sorted(texts.items())), names)
+
+
+def _in_dependency_order(texts: Mapping[str, Any], *keys: str) -> dict[str, Any]:
+    uses = {name: sorted(texts.keys() & tokenise(str(texts[name]))) for name in sorted(texts)}
+    try:
+        return {name: texts[name] for name in TopologicalSorter(uses).static_order()}
+    except CycleError as error:
+        circle = error.args[1]
+        problem = f"depends on itself ({' → '.join(circle)}). Give one of these a value."
+        raise InputError(problem, *keys, circle[0]) from None

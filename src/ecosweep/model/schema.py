@@ -1,0 +1,77 @@
+"""The layout of a model file."""
+
+from typing import Any
+
+from pydantic import Field
+
+from ecosweep.errors import InputError, suggest
+from ecosweep.limits import check_limit
+from ecosweep.model.fields import Expression, Expressions, Name, Section, Text, validated
+
+
+class ReactionSection(Section):
+    rate: Expression
+    """The whole propensity, in events per unit time."""
+    change: Expressions
+    """What one event adds to each variable."""
+
+
+class SeasonSection(Section):
+    length: Expression
+    """How long the equations run between resets."""
+    integrals: Expressions = Field(default_factory=dict)
+    """Named integrals over the season, for the resets to use. They restart from zero."""
+    reset: Expressions
+    """New values of variables, all taken at once from the values at the season's end."""
+
+
+class ModelSection(Section):
+    description: Text = ""
+    """One line for the report."""
+    variables: Expressions = Field(min_length=1)
+    """Each variable with its default start value."""
+    parameters: Expressions = Field(default_factory=dict)
+    """Each parameter with its default value, which may use other parameters."""
+    definitions: Expressions = Field(default_factory=dict)
+    """Named expressions for the others to use."""
+    equations: Expressions = Field(default_factory=dict)
+    """d/dt of every variable."""
+    reactions: dict[Text, ReactionSection] = Field(default_factory=dict)
+    """In place of `equations`. They give the rate equations and the demographic noise."""
+    season: SeasonSection | None = None
+    """Makes the model continuous-discrete. Without equations or reactions it is a map."""
+    nonnegative: bool = True
+    """Whether variables are populations, so that a path ends when one goes below zero."""
+    observables: Expressions = Field(default_factory=dict)
+    """Expressions that `trajectories`, `noise` and `gillespie` report beside the variables."""
+    symbols: dict[Name, Text] = Field(default_factory=dict)
+    """How to typeset a name, as in `bx: b_x` or `Y20: Y_2^0`. `k1` and `gamma_p` need no entry."""
+    labels: dict[Name, Text] = Field(default_factory=dict)
+    """Words that go before a name's symbol on axes, such as `X: prey`."""
+
+
+def check_layout(given: Any) -> dict[str, Any]:
+    """Return a model's mapping with its defaults filled in. Its expressions are not yet parsed."""
+    model = validated(ModelSection, given)
+    check_limit("variables", len(model.variables), "Reduce the model.", "variables")
+    check_limit("reactions", len(model.reactions), "Reduce the model.", "reactions")
+    if model.equations and model.reactions:
+        raise InputError("has both equations and reactions. Keep one: reactions give equations.")
+    if not (model.equations or model.reactions or model.season):
+        raise InputError("is missing. Add it, or `reactions` in its place.", "equations")
+    groups = {
+        "variables": model.variables,
+        "parameters": model.parameters,
+        "definitions": model.definitions,
+        "season.integrals": model.season.integrals if model.season else {},
+    }
+    declared: dict[str, str] = {}
+    for group, names in groups.items():
+        for name in names:
+            if name in declared:
+                raise InputError(f"is also under {declared[name]}. Rename one.", group, name)
+            declared[name] = group
+    for group, names in {"symbols": model.symbols, "labels": model.labels}.items():
+        for name in names.keys() - declared.keys() - model.observables.keys():
+            raise InputError(f"is not declared. {suggest(name, declared)}", group, name)
+    return model.model_dump(exclude_none=True)

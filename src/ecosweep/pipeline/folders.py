@@ -1,0 +1,117 @@
+"""The layout of the results folder, and the ways of writing to it that survive a crash."""
+
+import json
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Results:
+    root: Path
+
+    @property
+    def shards(self) -> Path:
+        return self.root / "shards"
+
+    @property
+    def own(self) -> Path:
+        """The pipeline's bookkeeping. Losing it costs no shard."""
+        return self.root / ".pipeline"
+
+    @property
+    def dask(self) -> Path:
+        """Where the run that is under way sends its chunks. No key covers it."""
+        return self.own / "dask.json"
+
+    def shard(self, key: str) -> Path:
+        return self.shards / f"{key}.zarr"
+
+    def spec(self, key: str) -> Path:
+        return self.own / "specs" / f"{key}.json"
+
+    def stamp(self, study: str, stage: str, key: str) -> Path:
+        return self.own / "stamps" / study / f"{stage}-{key}.json"
+
+    @contextmanager
+    def scratch(self, key: str) -> Iterator[Path]:
+        """Give a folder on the same file system, and clear what a killed run of this job left."""
+        parent = self.own / "scratch"
+        for leftover in parent.glob(f"{key}.*"):
+            remove(leftover)
+        folder = parent / f"{key}.{uuid.uuid4().hex[:8]}"
+        folder.mkdir(parents=True)
+        try:
+            yield folder
+        finally:
+            remove(folder)
+
+
+def remove(path: Path) -> None:
+    """Delete a file or folder. A link is removed, and never followed."""
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path, ignore_errors=True)
+    else:
+        path.unlink(missing_ok=True)
+
+
+def read_json(path: Path) -> Any:
+    """Return None for a file that is missing or damaged."""
+    try:
+        return json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return None
+
+
+def write_json(path: Path, content: Any) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{uuid.uuid4().hex}")
+    try:
+        partial.write_text(json.dumps(content), encoding="utf-8")
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def sizes_under(path: Path, root: Path) -> dict[str, int]:
+    """Return the size of each file at or under ``path``, by its path from ``root``."""
+    files = [Path(folder, name) for folder, _, names in os.walk(path) for name in names]
+    sizes = {}
+    for file in files if path.is_dir() else [path]:
+        with suppress(OSError):
+            sizes[file.relative_to(root).as_posix()] = file.stat().st_size
+    return sizes
+
+
+def publish(scratch: Path, folder: Path, stamp: Path, **notes: Any) -> None:
+    """Move what a stage wrote into place, instead of what it wrote the last time.
+
+    The stamp comes last and the older ones go first, so a stamp never vouches for other files.
+    """
+    written = sorted(scratch.iterdir())
+    files = sizes_under(scratch, scratch)
+    replaced = {path.name for path in written}
+    for older in stamp.parent.glob(f"{stamp.name.partition('-')[0]}-*"):
+        replaced |= {Path(name).parts[0] for name in (read_json(older) or {}).get("files", [])}
+        older.unlink()
+    folder.mkdir(parents=True, exist_ok=True)
+    for present in folder.iterdir():
+        if present.name in replaced and (present.is_dir() or scratch / present.name not in written):
+            present.rename(scratch / f".replaced.{present.name}")
+    for path in written:
+        path.replace(folder / path.name)
+    write_json(stamp, {"files": files, **notes})
+
+
+def is_intact(stamp: Path, folder: Path) -> bool:
+    """Whether every file that a stamp lists is there, and of its size."""
+    try:
+        files = read_json(stamp)["files"]
+        return all((folder / name).stat().st_size == size for name, size in files.items())
+    except (OSError, TypeError, KeyError):
+        return False

@@ -1,0 +1,183 @@
+"""One job of the workflow: ``python -m ecosweep.pipeline.job STAGE ...``.
+
+A job reads its frozen spec and never the config. Each stage imports only what it needs, because
+for a small study the imports take longer than the work.
+"""
+
+import argparse
+import atexit
+import errno
+import gc
+import os
+import resource
+import sys
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ecosweep.errors import JobError
+from ecosweep.pipeline.folders import Results, publish, read_json, remove
+from ecosweep.pipeline.keys import key_of, source_key
+from ecosweep.studies.box import Box
+from ecosweep.studies.study import Cost, Study
+
+RERUN = "Run the same command again."
+
+
+@dataclass(frozen=True)
+class Job:
+    stage: str
+    results: Results
+    key: str
+    name: str  # of the study
+    cover: str
+    threads: int
+    log_file: Path
+
+    def spec(self, key: str = "") -> dict[str, Any]:
+        path = self.results.spec(key or self.key)
+        spec = read_json(path)
+        if spec is None:
+            remove(path)
+            raise JobError(f"{path} is missing or damaged, and will be written anew. {RERUN}")
+        kind = spec.get("study", {}).get("kind", "")
+        if not key and spec["source"] != source_key(self.stage, kind):
+            raise JobError(f"ecosweep's code has changed since this job was planned. {RERUN}")
+        return spec
+
+    def log(self, line: str) -> None:
+        with suppress(OSError), self.log_file.open("a", encoding="utf-8") as file:
+            print(line, file=file)
+
+    def produce(self, write: Callable[[Path], dict[str, Any] | None]) -> None:
+        """Have ``write`` fill a scratch folder, and publish that with the notes that it returns."""
+        with self.results.scratch(key_of(self.key, self.name)) as scratch:
+            notes = write(scratch) or {}
+            stamp = self.results.stamp(self.name, self.stage, self.key)
+            publish(scratch, self.results.root / self.name, stamp, **notes)
+
+
+def compute(job: Job) -> None:
+    from ecosweep.pipeline.chunks import Graph
+    from ecosweep.pipeline.running import connect, run_locally, run_on_cluster
+    from ecosweep.pipeline.shards import write_shard
+
+    spec, cluster = job.spec(), read_json(job.results.dask)
+    box, cost = Box.of(**spec["box"]), Cost(**spec["cost"])
+    graph = Graph(Study(**spec["study"]), cost, seconds_per_chunk=0.5).add(box)
+
+    def log(line: str) -> None:
+        job.log(line)
+        if "(100%)" not in line:
+            print(f"shard {job.key[-8:]}: {line}", file=sys.stderr)
+
+    if cluster:
+        with connect(cluster["scheduler"], cluster["timeout"]) as client:
+            by_node = run_on_cluster(graph, client, log)
+    else:
+        by_node = run_locally(graph, job.threads, log)
+    with job.results.scratch(job.key) as scratch:
+        write_shard(scratch / "shard.zarr", box, by_node)
+        target = job.results.shard(job.key)
+        target.parent.mkdir(exist_ok=True)
+        if not (target / "zarr.json").exists():  # or else a twin of this job was quicker
+            remove(target)
+            (scratch / "shard.zarr").rename(target)
+
+
+def gather(job: Job) -> None:
+    from ecosweep.pipeline import gathering
+    from ecosweep.pipeline.shards import DamagedShard, StoredShard, is_sound
+
+    study, cover = Study(**job.spec()["study"]), job.spec(job.cover)["shards"]
+    try:
+        shards = {key: StoredShard(job.results.shard(key)) for key in cover}
+        parts = [
+            gathering.Part(each.box, Box.of(**cover[key]), each.read)
+            for key, each in shards.items()
+        ]
+        job.produce(lambda folder: gathering.gather(study, parts, folder / "data.zarr"))
+    except DamagedShard as found:
+        paths = map(job.results.shard, cover)
+        damaged = [path for path in paths if path == found.path or not is_sound(path)]
+        for path in damaged:
+            remove(path)
+        listed = ", ".join(map(str, damaged))
+        raise JobError(
+            f"damaged, and now removed: {listed}. {RERUN} That recomputes only these."
+        ) from None
+
+
+def analyse(job: Job) -> None:
+    from ecosweep.pipeline.analysing import open_data, write_tables
+
+    study, data = Study(**job.spec()["study"]), open_data(job.results.root / job.name)
+    job.produce(lambda folder: {"tables": write_tables(study, data, folder)})
+
+
+def plot(job: Job) -> None:
+    from ecosweep.figures.saving import save_figures
+    from ecosweep.pipeline.analysing import open_data
+    from ecosweep.reading.csv_text import read_table
+
+    spec, source = job.spec(), job.results.root / job.name
+    written = read_json(job.results.stamp(job.name, "analyse", spec["after"]))["tables"]
+    tables = {name: read_table(source / f"{name}.csv") for name in written}
+    study, data = Study(**spec["study"]), open_data(source)
+    job.produce(lambda folder: {"captions": save_figures(study, data, tables, folder)})
+
+
+def report(job: Job) -> None:
+    from ecosweep.report.page import write_report
+
+    job.produce(lambda folder: write_report(job.spec(), job.results, folder))
+
+
+STAGES = {stage.__name__: stage for stage in (compute, gather, analyse, plot, report)}
+
+
+def main(arguments: list[str]) -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("stage", choices=STAGES)
+    for name in ("results", "key", "log", "study", "cover", "threads"):
+        parser.add_argument(f"--{name}", default="")
+    given = parser.parse_args(arguments)
+    results, threads = Results(Path(given.results)), int(given.threads or 1)
+    job = Job(given.stage, results, given.key, given.study, given.cover, threads, Path(given.log))
+    began = time.monotonic()
+    try:
+        STAGES[job.stage](job)
+    except Exception as error:
+        message = f"ecosweep: {job.stage} {job.name or job.key}: {_explained(error, job)}"
+        job.log(message)
+        print(message, file=sys.stderr)
+        return 1
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    cpu = usage.ru_utime + usage.ru_stime
+    job.log(
+        f"done in {time.monotonic() - began:.1f} s, with {cpu:.1f} s of CPU and {megabytes:.0f} MiB"
+    )
+    return 0
+
+
+def _explained(error: Exception, job: Job) -> str:
+    if isinstance(error, JobError):
+        return str(error)
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        kept = "Finished shards are kept."
+        return f"no space is left in {job.results.root}. Free some. {RERUN} {kept}"
+    return "".join(traceback.format_exception(error))
+
+
+if __name__ == "__main__":
+    # Imports make most of a job's objects and they live to its end, so collecting is mostly waste.
+    gc.set_threshold(200_000, 20, 100)
+    status = main(sys.argv[1:])
+    atexit._run_exitfuncs()
+    sys.stderr.flush()
+    os._exit(status)  # skips taking apart all those objects one by one

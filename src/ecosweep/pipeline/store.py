@@ -1,0 +1,160 @@
+"""Writes data.zarr a slab at a time, so that memory does not grow with the study."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+import zarr
+
+from ecosweep.arrays import Array, blank, fit_to
+from ecosweep.pipeline.shards import COMPRESSOR
+from ecosweep.studies import stage_of
+from ecosweep.studies.box import Box
+from ecosweep.studies.outputs import Output
+from ecosweep.studies.study import Study
+
+BYTES_PER_SLAB = 16e6
+VARIABLE_DIMS = ("variable", "other_variable")
+
+
+def declared_arrays(study: Study) -> dict[str, Output]:
+    outputs = stage_of(study.kind, "outputs")
+    return outputs.ARRAYS | {
+        name + ending: Output(output.dims, f"{output.meaning} {text}")
+        for name, text in study.settings.get("observables", {}).items()
+        for ending, output in outputs.OBSERVABLE.items()
+    }
+
+
+class Store:
+    """Dimensions must be labelled, by writing the array of that name, before they are used. One
+    that never is is left out."""
+
+    def __init__(self, target: Any, study: Study, attributes: dict[str, Any]) -> None:
+        self._group = zarr.open_group(target, mode="w", zarr_format=3)
+        self._study, self._attributes, self._declared = study, attributes, declared_arrays(study)
+        self._sizes: dict[str, int] = {}
+        self._arrays: dict[str, _Slabs] = {}
+        self._places = {
+            n: {v: i for i, v in enumerate(values)} for n, values in study.sweep.items()
+        }
+        self._order = [study.variables.index(name) for name in study.order]
+        for name, values in study.sweep.items():
+            self._label(name, np.array(values), "swept")
+        for name in VARIABLE_DIMS:
+            if name in self._declared:
+                self._label(name, np.array(study.order), self._declared[name].meaning)
+
+    def write(self, box: Box, arrays: dict[str, Any]) -> None:
+        """Each array has a row per cell of the box, if that has axes. Text becomes an attribute."""
+        swept = [name for name in self._study.sweep if name in box.axes]
+        places = [
+            np.array([self._places[name][value] for value in box.axes[name]]) for name in swept
+        ]
+        for name, array in arrays.items():
+            if isinstance(array, str):
+                self._attributes[name] = array
+            elif (output := self._declared[name]).dims == (name,):
+                self._label(name, array, output.meaning)
+            else:
+                dims = [dim for dim in output.dims if dim in self._sizes]
+                if name not in self._arrays:
+                    self._arrays[name] = self._create(name, output, swept, dims, array.dtype)
+                self._arrays[name].write(places, self._arranged(array, box, swept, dims))
+
+    def close(self) -> None:
+        for slabs in self._arrays.values():
+            slabs.flush()
+        self._group.update_attributes(self._attributes)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Consolidated metadata")  # xarray looks for it
+            zarr.consolidate_metadata(self._group.store)
+
+    def _arranged(self, array: Array, box: Box, swept: list[str], dims: list[str]) -> Array:
+        array = array.reshape(*box.shape, *array.shape[array.ndim - len(dims) :])
+        array = fit_to(array, tuple(self._sizes[dim] for dim in dims))
+        array = np.moveaxis(
+            array, [list(box.axes).index(name) for name in swept], range(len(swept))
+        )
+        for axis, dim in enumerate(dims, len(swept)):
+            if dim in VARIABLE_DIMS and self._order != sorted(self._order):
+                array = array.take(self._order, axis)
+        return array
+
+    def _label(self, name: str, values: Array, meaning: str) -> None:
+        self._sizes[name] = len(values)
+        stored = self._group.create_array(
+            name,
+            shape=values.shape,
+            dtype=str if values.dtype.kind == "U" else values.dtype,
+            chunks=(max(len(values), 1),),
+            compressors=COMPRESSOR,
+            dimension_names=[name],
+            attributes={"long_name": meaning},
+            config={"write_empty_chunks": True},
+        )
+        if len(values):
+            stored[...] = values
+
+    def _create(
+        self, name: str, output: Output, swept: list[str], dims: list[str], dtype: Any
+    ) -> "_Slabs":
+        attributes: dict[str, Any] = {"long_name": output.meaning}
+        if output.category:
+            attributes["flag_values"] = [int(member) for member in output.category]
+            attributes["flag_meanings"] = " ".join(member.word for member in output.category)
+        shape = [self._sizes[dim] for dim in (*swept, *dims)]
+        chunks, axis = [max(length, 1) for length in shape], None
+        if swept:  # along the axis that shards are cut along
+            axis = swept.index(max(sorted(swept), key=lambda dim: self._sizes[dim]))
+            row_bytes = math.prod(chunks) / chunks[axis] * dtype.itemsize
+            chunks[axis] = min(max(int(BYTES_PER_SLAB / row_bytes), 1), shape[axis])
+        stored = self._group.create_array(
+            name,
+            shape=shape,
+            dtype=dtype,
+            chunks=tuple(chunks),
+            fill_value=blank(dtype),
+            compressors=COMPRESSOR,
+            dimension_names=[*swept, *dims],
+            attributes=attributes,
+            config={"write_empty_chunks": True},
+        )
+        return _Slabs(stored, axis)
+
+
+class _Slabs:
+    """Holds the chunk of an array that is being filled."""
+
+    def __init__(self, stored: Any, axis: int | None) -> None:
+        self._stored, self._axis = stored, axis
+        self._region: Any = None
+        self._held = np.empty(0)
+
+    def write(self, places: list[Array], values: Array) -> None:
+        if not values.size:
+            return
+        if (axis := self._axis) is None:
+            self._stored[...] = values
+            return
+        thickness = self._stored.chunks[axis]
+        for slab in np.unique(places[axis] // thickness):
+            region = (*[slice(None)] * axis, slice(slab * thickness, (slab + 1) * thickness))
+            if region != self._region:
+                self.flush()
+                self._region, self._held = region, np.array(self._stored[region])
+            inside = np.flatnonzero(places[axis] // thickness == slab)
+            where = [*places[:axis], places[axis][inside] % thickness, *places[axis + 1 :]]
+            self._held[_index(where)] = values[(*[slice(None)] * axis, *_index([inside]))]
+
+    def flush(self) -> None:
+        if self._region is not None:
+            self._stored[self._region] = self._held
+
+
+def _index(places: list[Array]) -> tuple[Any, ...]:
+    """Use slices where possible, as they are many times quicker."""
+    if all((np.diff(each) == 1).all() for each in places):
+        return tuple(slice(each[0], each[-1] + 1) for each in places)
+    return np.ix_(*places)

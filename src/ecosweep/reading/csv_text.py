@@ -1,0 +1,35 @@
+"""The project's own CSV files, which spreadsheets and pandas must both read as they were meant."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    safe = table.copy()
+    for name in table.select_dtypes(exclude=["number", "bool"]):
+        risky = [value for value in table[name].unique() if _as_text(value) is not value]
+        if risky:
+            safe[name] = table[name].replace({value: _as_text(value) for value in risky})
+    safe.to_csv(path, index=False, lineterminator="\n")
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    """Only an empty cell is missing: a variable may be called NA."""
+    return pd.read_csv(path, keep_default_na=False, na_values=[""], float_precision="round_trip")
+
+
+def _as_text(cell: Any) -> Any:
+    """Keep a spreadsheet from running a cell as a formula.
+
+    >>> _as_text("=1+1"), _as_text("-0.5")
+    ("'=1+1", '-0.5')
+    """
+    if not isinstance(cell, str) or not cell.lstrip().startswith(("=", "+", "-", "@")):
+        return cell
+    try:
+        float(cell)
+    except ValueError:
+        return f"'{cell}"
+    return cell

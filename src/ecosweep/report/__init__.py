@@ -1,0 +1,1 @@
+"""The claims, and the page that shows all results."""

@@ -1,0 +1,164 @@
+"""Claims as they are written, checked against what their studies will produce."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, WithJsonSchema
+
+from ecosweep.errors import InputError, located, suggest
+from ecosweep.model.fields import (
+    Name,
+    NonNegative,
+    Number,
+    Section,
+    Text,
+    as_number,
+    validated,
+    worded,
+)
+from ecosweep.reading.yaml_text import read_yaml
+from ecosweep.studies import stage_of
+from ecosweep.studies.outputs import Table
+from ecosweep.studies.study import Study
+
+
+class Bounds(Section):
+    above: Number | None = None
+    """The value must be greater than this."""
+    below: Number | None = None
+    """The value must be less than this."""
+
+
+def _number_or_word(given: Any) -> float | str:
+    if isinstance(given, bool):
+        return str(given)
+    try:
+        return as_number(given)
+    except InputError:
+        if not isinstance(given, str):
+            raise
+        return given
+
+
+def _published(given: Any) -> Any:
+    if not isinstance(given, Mapping):
+        return _number_or_word(given)
+    if not (bounds := validated(Bounds, given).model_dump(exclude_none=True)):
+        raise InputError("needs `above` or `below`. Add one.")
+    return bounds
+
+
+_SCALAR = {"type": ["number", "string", "boolean"]}
+Match = Annotated[Any, worded(_number_or_word), WithJsonSchema(_SCALAR)]
+Published = Annotated[
+    Any, worded(_published), WithJsonSchema({"anyOf": [_SCALAR, {"type": "object"}]})
+]
+
+
+class Pick(Section):
+    study: Text | None = None
+    """The study that computes the value."""
+    table: Text | None = None
+    """Its table, without `.csv`. `summary` by default."""
+    where: dict[Name, Match] = Field(default_factory=dict)
+    """Values of the table's columns that pick out the row."""
+    column: Name | None = None
+    """The column that holds the value."""
+    reduce: Literal["min", "max", "mean", "sum", "count"] | None = None
+    """Makes one value of several rows."""
+
+
+class Claim(Pick):
+    source: Text
+    """Who makes the claim."""
+    claim: Text
+    """What they say."""
+    published: Published
+    """A number, a word, or bounds such as `{above: 1}`."""
+    tolerance: NonNegative = 0
+    """How far the computed number may lie from the published one."""
+    relative_tolerance: NonNegative = 0
+    """The same, as a share of the published number. The two add."""
+    divided_by: Pick | None = None
+    """Makes the value a ratio. What it leaves out, of `where` too, is as in the claim."""
+    note: Text = ""
+    """Shown beside the verdict."""
+
+
+def check_claims(
+    given: Any, folder: Path, studies: Mapping[str, Study]
+) -> tuple[list[dict[str, Any]], list[Path]]:
+    """Return the claims with their defaults filled in, and the file that they came from."""
+    file = folder / given if isinstance(given, str) else None
+    listed = read_yaml(file) if file else given
+    claims = []
+    with located(file=file):
+        if isinstance(listed, Mapping) and list(listed) == ["claims"]:
+            listed = listed["claims"]
+        if not isinstance(listed, list | None):
+            raise InputError("must be a list of claims, each starting with '- '.")
+        for index, entry in enumerate(listed or []):
+            with located(index):
+                claim = validated(Claim, entry).model_dump()
+                claim["table"] = claim["table"] or "summary"
+                _check_pick(claim, studies)
+                if divisor := claim["divided_by"]:
+                    inherited = {key: divisor[key] or claim[key] for key in Pick.model_fields}
+                    if (inherited["study"], inherited["table"]) == (claim["study"], claim["table"]):
+                        inherited["where"] = claim["where"] | divisor["where"]
+                    claim["divided_by"] = inherited
+                    with located("divided_by"):
+                        _check_pick(inherited, studies)
+            claims.append(claim)
+    return claims, [file] if file else []
+
+
+def _check_pick(pick: Mapping[str, Any], studies: Mapping[str, Study]) -> None:
+    for key in ("study", "column"):
+        if pick[key] is None:
+            raise InputError(f"is missing. Add it. {Pick.model_fields[key].description}", key)
+    if pick["study"] not in studies:
+        raise InputError(
+            f"{pick['study']!r} is not a study. {suggest(pick['study'], studies)}", "study"
+        )
+    study = studies[pick["study"]]
+    tables: dict[str, Table] = stage_of(study.kind, "outputs").TABLES
+    if pick["table"] not in tables:
+        raise InputError(
+            f"`{study.kind}` has no such table. {suggest(pick['table'], tables)}", "table"
+        )
+    table = tables[pick["table"]]
+    axes: dict[str, list[Any]] = dict(study.sweep) if table.by_cell else {}
+    columns = [*axes, *table.keys, *table.columns, *table.extra_columns(study)]
+    if pick["column"] not in columns:
+        raise InputError(
+            f"{pick['column']!r} is not a column. {suggest(pick['column'], columns)}", "column"
+        )
+
+    if not table.on_grid:
+        axes = {}
+    if "variable" in table.keys:
+        axes["variable"] = study.order
+    for name, value in pick["where"].items():
+        if name not in columns:
+            raise InputError(f"is not a column. {suggest(name, columns)}", "where", name)
+        if name in axes and not any(matches(value, each) for each in axes[name]):
+            near = sorted(
+                axes[name], key=lambda v: abs(v - value) if type(v) is type(value) is float else 0
+            )
+            raise InputError(f"{value!r} is not a value of it. Try {near[0]!r}.", "where", name)
+    open_axes = [
+        name for name, values in axes.items() if len(values) > 1 and name not in pick["where"]
+    ]
+    if open_axes and not pick["reduce"]:
+        raise InputError(
+            f"leaves several rows. Give {open_axes[0]!r} a value, or add `reduce`.", "where"
+        )
+
+
+def matches(wanted: Any, value: Any) -> bool:
+    if isinstance(wanted, str) or isinstance(value, str):
+        return str(wanted) == str(value)
+    return math.isclose(wanted, value, rel_tol=1e-9)

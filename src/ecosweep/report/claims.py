@@ -1,0 +1,73 @@
+"""Holds each claim against the computed value."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+COLUMNS = ("source", "claim", "published", "computed", "verdict", "note")
+
+ReadTable = Callable[[str, str], pd.DataFrame]  # from a study's name and a table's
+
+
+def judge(claim: Mapping[str, Any], read: ReadTable) -> dict[str, str]:
+    """Return the claim's row. A value that could not be computed `differs`, and the note says why."""
+    value, remark = _value(claim, read)
+    if claim["divided_by"] and not isinstance(value, str):
+        divisor, other_remark = _value(claim["divided_by"], read)
+        value = value / divisor if not isinstance(divisor, str) and divisor else math.nan
+        remark = remark or other_remark
+    published = claim["published"]
+    if isinstance(published, str) or isinstance(value, str):
+        holds = str(published).lower() == str(value).lower()
+    elif isinstance(published, Mapping):
+        holds = value > published.get("above", -math.inf) and not value >= published.get(
+            "below", math.nan
+        )
+    else:
+        allowed = claim["tolerance"] + (claim["relative_tolerance"] + 1e-9) * abs(published)
+        holds = abs(value - published) <= allowed
+    return {
+        "source": claim["source"],
+        "claim": claim["claim"],
+        "published": _shown(published),
+        "computed": _shown(value),
+        "verdict": "reproduced" if holds else "differs",
+        "note": f"{claim['note']} {remark}".strip(),
+        "study": claim["study"],
+    }
+
+
+def _value(pick: Mapping[str, Any], read: ReadTable) -> tuple[float | str, str]:
+    table = read(pick["study"], pick["table"])
+    if not {pick["column"], *pick["where"]} <= set(table):
+        return math.nan, "The study did not write this column."
+    for name, wanted in pick["where"].items():
+        column = table[name]
+        if isinstance(wanted, str) or column.dtype.kind not in "fiu":
+            table = table[column.astype(str) == str(wanted)]
+        else:
+            table = table[np.isclose(column, wanted, rtol=1e-9, atol=0)]
+    values, reduce = table[pick["column"]], pick["reduce"]
+    warnings = " ".join(table["warning"].dropna().unique()) if "warning" in table else ""
+    if (
+        reduce == "count"
+        or (reduce and values.dtype.kind in "fiu")
+        or (reduce == "sum" and values.empty)
+    ):
+        return float(
+            len(values) if reduce == "count" else getattr(values, reduce)(skipna=False)
+        ), warnings
+    if values.nunique(dropna=False) != 1:
+        return math.nan, f"{len(values)} rows of the table match `where`, and one is needed."
+    return float(values.iloc[0]) if values.dtype.kind in "fiu" else str(values.iloc[0]), warnings
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return " and ".join(f"{side} {_shown(value[side])}" for side in sorted(value))
+    if isinstance(value, str):
+        return value
+    return "" if math.isnan(value) else f"{value:.10g}"

@@ -1,0 +1,78 @@
+"""What the report says of a study before there are results: its question, model and settings."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
+from ecosweep.model.expressions import NAME, tokenise
+from ecosweep.studies.prepare import Prepared
+from ecosweep.studies.study import Value
+
+
+def outline(prepared: Prepared) -> dict[str, Any]:
+    """The spelling of numbers and spaces is evened out, so that it does not rerun the report."""
+    study, written = prepared.study, prepared.written_model
+    settings = {name: value for name, value in study.settings.items() if not name.startswith("_")}
+    if study.block > 1:
+        settings["replicates"] = study.replicates
+    if study.analysis.get("estimate"):
+        settings["estimate"] = study.analysis["estimate"]
+    fit = {
+        key: study.analysis[key]
+        for key in ("window", "per")
+        if study.analysis.get(key) not in (None, "1")
+    }
+    formulas = {
+        key: _evened(written.get(key) or {})
+        for key in ("equations", "reactions", "definitions", "season")
+    }
+    values = {key: study.model_text.get(key, {}) for key in ("parameters", "variables")}
+    return {
+        "kind": study.kind,
+        "description": prepared.description,
+        "group": prepared.group,
+        "title": study.style["title"],
+        "model": {
+            "description": written.get("description", ""),
+            "symbols": written["symbols"],
+            **formulas,
+        },
+        "parameters": {
+            n: _evened(v) for n, v in values["parameters"].items() if n not in study.sweep
+        },
+        "start": {
+            n: _evened(v)
+            for n, v in values["variables"].items()
+            if n not in study.sweep and "extinction" in settings
+        },
+        "sweep": {name: _axis(axis) for name, axis in study.sweep.items()},
+        "settings": {
+            name: v for name, v in (settings | {"fit": fit}).items() if v not in (None, {}, [])
+        },
+        "seed": study.seed if prepared.random else None,
+    }
+
+
+def _evened(written: Any) -> Any:
+    if isinstance(written, Mapping):
+        return {key: _evened(value) for key, value in written.items()}
+    tokens = ("^" if token == "**" else token for token in tokenise(str(written)))
+    return " ".join(
+        f"{float(token):.15g}"
+        if token[-1] in "0123456789." and not NAME.fullmatch(token)
+        else token
+        for token in tokens
+    )
+
+
+def _axis(values: list[Value]) -> str:
+    shown = [
+        value if isinstance(value, str) else f"{value:g}" for value in values[:8] + values[-1:]
+    ]
+    if len(values) <= 8:
+        return ", ".join(shown[:-1])
+    gaps = [float(b) - float(a) for a, b in pairwise(values[:200])]
+    even = max(gaps) - min(gaps) < 1e-6 * abs(gaps[0])
+    return f"{len(values):,} values from {shown[0]} to {shown[-1]}" + (
+        "" if even else ", unevenly spaced"
+    )

@@ -1,0 +1,88 @@
+"""Writes report.html, one page that needs no other file, and claims.csv."""
+
+import base64
+import struct
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from ecosweep.pipeline.folders import Results, read_json
+from ecosweep.reading.csv_text import read_table, write_table
+from ecosweep.report.claims import COLUMNS, judge
+from ecosweep.report.mathml import Typesetter
+from ecosweep.report.readable import number, readable, setting
+
+TEMPLATES = Path(__file__).parent / "templates"
+PIXELS_PER_CSS_PIXEL = 1.4
+
+
+def write_report(spec: Mapping[str, Any], results: Results, folder: Path) -> None:
+    @cache
+    def table(study: str, name: str) -> pd.DataFrame:
+        path = results.root / study / f"{name}.csv"
+        return read_table(path) if path.is_file() else pd.DataFrame()
+
+    claims = [judge(claim, table) for claim in spec["claims"]]
+    write_table(pd.DataFrame(claims, columns=COLUMNS), folder / "claims.csv")
+    groups: dict[str, list[dict[str, Any]]] = {}
+    for index, (name, study) in enumerate(spec["studies"].items(), 1):
+        section = (
+            study | {"name": name, "anchor": f"study-{index}"} | _results_of(name, study, results)
+        )
+        groups.setdefault(study["group"], []).append(section)
+    sections = {section["name"]: section for group in groups.values() for section in group}
+
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(TEMPLATES),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"setting": setting, "rounded": _rounded}
+    page = environment.get_template("report.html.j2").render(
+        title=spec["title"],
+        version=spec["version"],
+        claims=claims,
+        groups=groups,
+        sections=sections,
+    )
+    (folder / "report.html").write_text(page, encoding="utf-8")
+
+
+def _results_of(name: str, study: Mapping[str, Any], results: Results) -> dict[str, Any]:
+    stamps = {
+        stage: read_json(results.stamp(name, stage, key)) for stage, key in study["keys"].items()
+    }
+    tables, warnings = {}, {}
+    for file in stamps["analyse"]["tables"]:
+        table = read_table(results.root / name / f"{file}.csv")
+        tables[file] = readable(table)
+        if "warning" in table:
+            for text, rows in table["warning"].dropna().value_counts(sort=False).items():
+                warnings[f"{text} ({rows:,} of {len(table):,} rows of {file}.csv)"] = None
+    figures = [
+        _figure(results.root / name / f"{figure}.png") | {"name": figure, "caption": caption}
+        for figure, caption in stamps["plot"]["captions"].items()
+    ]
+    typesetter = Typesetter(study["model"]["symbols"])
+    return {"tables": tables, "warnings": list(warnings), "figures": figures, "math": typesetter}
+
+
+def _figure(path: Path) -> dict[str, Any]:
+    content = path.read_bytes()
+    width, height = (
+        round(size / PIXELS_PER_CSS_PIXEL) for size in struct.unpack(">II", content[16:24])
+    )
+    return {"data": base64.b64encode(content).decode(), "width": width, "height": height}
+
+
+def _rounded(text: str) -> str:
+    try:
+        return number(float(text), 7)
+    except ValueError:
+        return text.replace("_", " ")

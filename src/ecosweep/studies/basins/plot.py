@@ -1,0 +1,233 @@
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ecosweep.categories import Fate
+from ecosweep.figures.maps import draw_categories, plane, swatch
+from ecosweep.figures.response import Measure, is_map, response
+from ecosweep.figures.series import title_panel
+from ecosweep.figures.style import ATTRACTORS, CATEGORY, INK
+from ecosweep.figures.view import (
+    Drawing,
+    Selection,
+    View,
+    add_key,
+    is_logarithmic,
+    line,
+    name_axes,
+    panels,
+)
+from ecosweep.studies.basins.analyse import orbit_of, outcome_codes, split_dims
+
+POINT: dict[str, Any] = {
+    "marker": "o",
+    "linestyle": "none",
+    "color": INK,
+    "mec": "white",
+    "markersize": 6,
+}
+Legend = dict[int, tuple[str, str]]  # words and colour, by the codes of `outcome_codes`
+
+
+def plot(view: View) -> Iterator[Drawing]:
+    parameters, starts = split_dims(view.study, view.data)
+    legend, grid = _legend(view), view.varied(view.dims)
+    if "start" not in starts:
+        grid.sort(key=lambda name: name not in starts)
+    if "start" in starts and not is_map(view, parameters):
+        yield _starts(view, parameters, legend)
+    elif "start" not in starts and len(grid) > 1:
+        yield _grid(view, *grid[:2], legend)
+    elif "start" not in starts and grid:
+        yield _strip(view, grid[0], legend)
+    varies = any(view.size(name) > 2 for name in parameters) and starts
+    if varies and is_map(view, parameters):
+        yield from _fraction_maps(view, parameters, legend)
+    elif varies:
+        yield _fraction_curves(view, parameters, legend)
+    elif not grid and "start" not in starts:
+        yield _strip(view, None, legend)
+    if varies:
+        shocks = _by_outcome(view, parameters, "minimal_shock", np.nan)
+        measures = [
+            Measure(f"smallest shock, {legend[c][0]}", shocks[c]) for c in list(shocks)[:3] if c > 0
+        ]
+        caption = (
+            "Length of the smallest displacement found that leaves the attractor's basin for good."
+        )
+        yield from response(
+            view, "shocks", measures, caption + " None is drawn where no start leaves it."
+        )
+
+
+def _legend(view: View) -> Legend:
+    legend: Legend = {}
+    reached = set(view.tables["summary"]["attractor"])
+    labels = [label for label in view.data["label"].values if label in reached]
+    sorts = [Fate(view.data["attractor_fate"].sel(label=label).item()).word for label in labels]
+    for index, (label, sort) in enumerate(zip(labels, sorts, strict=True)):
+        colours = ATTRACTORS[sort]
+        means = view.data["attractor_mean"].sel(label=label)
+        gone = [
+            view.symbol(n) for n in view.variables if not (abs(means.sel(variable=n)) > 0).any()
+        ]
+        words = sort + f" {label}" * (sorts.count(sort) > 1)
+        if gone and view.study.model_text["nonnegative"]:
+            words += (
+                ", all gone" if len(gone) == len(view.variables) else f", no {' or '.join(gone)}"
+            )
+        legend[int(label)] = words, colours[sorts[:index].count(sort) % len(colours)]
+    return legend | {
+        -fate: (fate.word, CATEGORY[fate.word]) for fate in Fate if fate.word in CATEGORY
+    }
+
+
+def _draw_attractors(panel: Any, view: View, cell: Selection, x: str, y: str) -> dict[str, Any]:
+    described = view.data[["attractor_point", "attractor_fate", "attractor_period"]]
+    chosen = described.sel(
+        {name: value for name, value in cell.items() if name in described.dims}
+    ).load()
+    rows, entries = [view.study.variables.index(name) for name in (x, y)], {}
+    limits = panel.get_xlim(), panel.get_ylim()
+    for label in chosen["label"].values[~np.isnan(chosen["attractor_point"].values[:, 0])]:
+        orbit = orbit_of(view.study, chosen, label)[rows]
+        single = orbit.shape[1] == 1
+        look = (
+            POINT if single else {"color": INK, "linewidth": 1.2 if orbit.shape[1] < 500 else 0.3}
+        )
+        inside = all(
+            low - 0.02 * (high - low) <= v <= high
+            for v, (low, high) in zip(orbit[:, 0], limits, strict=True)
+        )
+        panel.plot(*orbit, clip_on=not (single and inside), zorder=5, **look)
+        entries["stable equilibrium" if single else "attracting orbit"] = line(**look)
+    panel.set(xlim=limits[0], ylim=limits[1])
+    return entries
+
+
+def _grid(view: View, x: str, y: str, legend: Legend) -> Drawing:
+    rest = [name for name in view.dims if name not in (x, y)]
+    cells = view.selections(rest, 9)
+    figure, axes = panels(len(cells), aspect=0.95)
+    areas, marks = {}, {}
+    for panel, cell in zip(axes, cells, strict=True):
+        grid = plane(view.data[["fate", "attractor"]], x, y, cell)
+        areas |= draw_categories(panel, outcome_codes(grid), legend)
+        if {x, y} <= set(view.variables):
+            marks |= _draw_attractors(panel, view, cell, x, y)
+        title_panel(panel, view, cell, len(cells))
+    name_axes(axes, *(_axis_label(view, name) for name in (x, y)))
+    add_key(figure, areas | marks)
+    note = view.shown(len(cells), rest).replace("cells", "maps")
+    return Drawing("basins", figure, "The fate of each start." + note)
+
+
+def _axis_label(view: View, name: str) -> str:
+    return f"start of {view.label(name)}" if name in view.variables else view.label(name)
+
+
+def _dots(panel: Any, x: Any, y: Any, codes: Any, legend: Legend) -> dict[str, Any]:
+    size = float(np.clip(9000 / len(codes), 1.5, 25))
+    for code in np.unique(codes):
+        chosen = codes == code
+        panel.scatter(
+            x[chosen], y[chosen], size, color=legend[code][1], lw=0, rasterized=len(codes) > 5000
+        )
+    return {words: swatch(colour) for code, (words, colour) in legend.items() if code in codes}
+
+
+def _starts(view: View, parameters: list[str], legend: Legend) -> Drawing:
+    boxed = view.preferred([n for n in view.variables if n in view.study.settings["starts"]["box"]])
+    cells, some = view.selections(parameters, 6), view.data.isel(start=slice(20_000))
+    figure, axes = panels(len(cells), aspect=0.95)
+    areas, marks = {}, {}
+    for panel, cell in zip(axes, cells, strict=True):
+        chosen = some[["fate", "attractor", "start_state", "fate_time"]].sel(cell).load()
+        x = chosen["start_state"].sel(variable=boxed[0]).values
+        y = chosen["start_state"].sel(variable=boxed[1]) if len(boxed) > 1 else chosen["fate_time"]
+        areas |= _dots(panel, x, y.values, outcome_codes(chosen).values, legend)
+        if len(boxed) > 1:
+            marks |= _draw_attractors(panel, view, cell, *boxed[:2])
+        title_panel(panel, view, cell, len(cells))
+    y_label = _axis_label(view, boxed[1]) if len(boxed) > 1 else "time until the fate is certain"
+    name_axes(axes, _axis_label(view, boxed[0]), y_label)
+    add_key(figure, areas | marks)
+    caption = "The fate of each sampled start" + (", projected." if len(boxed) > 2 else ".")
+    return Drawing("basins", figure, caption + view.shown(len(cells), parameters))
+
+
+def _strip(view: View, x: str | None, legend: Legend) -> Drawing:
+    fixed = view.selections([name for name in view.dims if name != x], 1)[0]
+    chosen = view.data[["fate", "attractor", "final_state"]].sel(fixed).load()
+    codes, shown = np.atleast_1d(outcome_codes(chosen).values), view.variables[:6]
+    figure, axes = panels(len(shown), aspect=0.75)
+    for panel, name in zip(axes, shown, strict=True):
+        finals = np.atleast_1d(chosen["final_state"].sel(variable=name).values)
+        finals = np.where(codes == -Fate.UNBOUNDED, 0, finals)
+        key = _dots(panel, chosen[x].values if x else np.zeros(1), finals, codes, legend)
+        panel.set_ylabel(f"final {view.label(name)}")
+        if not x:
+            panel.set_xticks([])
+        elif is_logarithmic(chosen[x].values):
+            panel.set_xscale("log")
+    name_axes(axes, _axis_label(view, x) if x else "the one start")
+    add_key(figure, key)
+    return Drawing(
+        "basins", figure, "The fate and last state of each start. An unbounded one is drawn at 0."
+    )
+
+
+def _by_outcome(view: View, dims: list[str], column: str, absent: float) -> dict[int, xr.DataArray]:
+    table, found = view.tables["summary"], {}
+    fates = table["fate"].map({fate.word: -fate for fate in Fate})
+    codes = table["attractor"].where(table["attractor"] > 0, fates).to_numpy()
+    places = [view.data.indexes[name].get_indexer(table[name]) for name in dims]
+    for code in sorted(set(codes), key=lambda code: (code < 0, abs(code))):
+        values = np.full([view.size(name) for name in dims], absent)
+        values[tuple(place[codes == code] for place in places)] = table[column][codes == code]
+        found[code] = xr.DataArray(values, {name: view.data[name] for name in dims}, dims)
+    return found
+
+
+def _fraction_maps(view: View, dims: list[str], legend: Legend) -> list[Drawing]:
+    fractions = _by_outcome(view, dims, "fraction", 0.0)
+    attractors = [code for code in fractions if code > 0] or list(fractions)
+    attractors.sort(key=lambda code: -float(fractions[code].mean()))
+    measures = [
+        Measure(
+            f"basin fraction, {legend[code][0]}",
+            fractions[code].where(fractions[code] > 0),
+            limits=(0, 1),
+        )
+        for code in attractors[: 2 if len(dims) > 2 else 4]
+    ]
+    caption = "Share of the starts that reach the attractor. Below 1 it is only metastable."
+    return response(view, "fractions", measures, caption)
+
+
+def _fraction_curves(view: View, dims: list[str], legend: Legend) -> Drawing:
+    x = view.varied(dims)[0]
+    rest = [name for name in dims if name != x]
+    cells = view.selections(rest, 6)
+    fractions, errors = (
+        _by_outcome(view, dims, name, 0.0) for name in ("fraction", "fraction_stderr")
+    )
+    figure, axes = panels(len(cells), aspect=0.7, sharey=True)
+    key = {}
+    for panel, cell in zip(axes, cells, strict=True):
+        for code, fraction in fractions.items():
+            share, error = (array.sel(cell).sortby(x) for array in (fraction, errors[code]))
+            look = {"color": "#777777" if code == -Fate.EXTINCT else legend[code][1]}
+            panel.fill_between(share[x], share - error, share + error, alpha=0.3, lw=0, **look)
+            panel.plot(share[x], share, marker="o" * (share.size <= 25), **look)
+            key[legend[code][0]] = line(**look)
+        panel.set(
+            ylim=(-0.03, 1.03), xscale="log" if is_logarithmic(view.data[x].values) else "linear"
+        )
+        title_panel(panel, view, cell, len(cells))
+    name_axes(axes, view.label(x), "share of the starts")
+    add_key(figure, key)
+    caption = "Share of the starts with each fate, with a band of one standard error."
+    return Drawing("fractions", figure, caption + view.shown(len(cells), rest))

@@ -1,0 +1,80 @@
+"""Estimates a model's parameters from spectra, through its linear-noise approximation."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy.linalg import expm
+
+from ecosweep.arrays import Array, spread_points
+from ecosweep.model.equilibria import find_equilibria
+from ecosweep.model.linear import powers, stationary_covariance
+from ecosweep.model.model import build_model
+from ecosweep.studies.linearisation import linear_equation, stable_near
+from ecosweep.studies.study import Study
+from ecosweep.studies.whittle import Fit, deviance
+
+VAGUE = 1.5  # an interval wider than e^±this says nothing
+MISFIT = "The linear-noise spectrum does not fit, so the interval is not to be trusted."
+
+
+def linear_autocovariance(jacobian: Array, noise: Array, lags: Array) -> Array:
+    """Return each variable's autocovariance at evenly spaced lags, shape (variables, lags)."""
+    if not np.isfinite(jacobian + noise).all():
+        return np.full((len(jacobian), len(lags)), np.nan)
+    propagators = powers(expm(jacobian * lags[1]), len(lags))
+    return np.einsum("lij,ji->il", propagators, stationary_covariance(jacobian, noise))
+
+
+class LinearModel:
+    """The linearised model in one cell, as a function of the logarithms of the estimated
+    parameters over their given values. So a parameter keeps its sign."""
+
+    def __init__(self, study: Study, names: list[str], noise: Any, cell: Mapping[str, Any]) -> None:
+        self.names, self._noise = names, noise
+        self._cell = {
+            n: np.atleast_1d(cell[n]) for n in study.sweep if not isinstance(cell[n], str)
+        }
+        self.given = np.array([study.model.values(self._cell)[name][0] for name in names])
+        self._model = build_model(study.model_text, sorted({*self._cell, *names}))
+
+    def at(self, logarithms: Array) -> tuple[Array, Array, Array]:
+        """Return the stable equilibrium, the Jacobian and the noise's covariance, or NaN."""
+        trial = (self.given * np.exp(logarithms))[:, None]
+        cell, model = self._cell | dict(zip(self.names, trial, strict=True)), self._model
+        state = stable_near(model, find_equilibria(model, cell), model.starts(cell))
+        linear = linear_equation(model, self._noise, state, model.values(cell))
+        return state[:, 0], linear["jacobian"][0], linear["noise_covariance"][0]
+
+    def starts(self, expected: Any, periodogram: Array) -> list[Array]:
+        """Return the given values and the best of a scatter, as a peak may lie far from the data's."""
+        size = len(self.names)
+        scatter = 4 * (spread_points(24 * size, size).T - 0.5)  # the first is the centre
+        costs = np.array([np.sum(deviance(periodogram, expected(each)) ** 2) for each in scatter])
+        return list(scatter[sorted({0, *np.argsort(costs)[:2]})])
+
+    def rows(self, fit: Fit, stderr: Array, quantile: float, fits: bool) -> list[dict[str, Any]]:
+        """Return a row of ``estimates.csv`` for each parameter; ``stderr`` is of its logarithm."""
+        rows = []
+        for index, (name, given) in enumerate(zip(self.names, self.given, strict=True)):
+            estimate, spread = given * np.exp(fit.parameters[index]), stderr[index]
+            known = fit.converged and fit.identified[index] and quantile * spread < VAGUE
+            ends = (
+                estimate * np.exp(np.array([-1, 1]) * quantile * spread) if known else [np.nan] * 2
+            )
+            warning = "Cannot be identified: other values fit as well. Estimate fewer parameters."
+            if not fit.converged:
+                warning = "The fit did not converge. Give values nearer the truth, with a stable equilibrium."
+            rows.append(
+                {
+                    "parameter": name,
+                    "given": given,
+                    "estimate": estimate if known else np.nan,
+                    "estimate_stderr": abs(estimate) * spread if known else np.nan,
+                    "estimate_low": min(ends),
+                    "estimate_high": max(ends),
+                    "identified": bool(known),
+                    "warning": warning if not known else "" if fits else MISFIT,
+                }
+            )
+        return rows

@@ -1,0 +1,20 @@
+"""Where a path ends."""
+
+import numpy as np
+
+from ecosweep.arrays import Array, Arrays
+from ecosweep.model.program import evaluate
+from ecosweep.studies.study import Study
+
+
+def floors(study: Study, values: Arrays) -> Array:
+    """Return the value that each variable must not fall below, with shape (variables, cells)."""
+    model = study.model
+    lowest = np.full((len(model.variables), len(values[""])), 0.0 if model.nonnegative else -np.inf)
+    for name, text in study.settings["extinction"].items():
+        threshold = evaluate([model.parse_constant(text)], values)[0]
+        # "At or below" is "below the next float", short of the slow subnormal ones.
+        just_above = np.where(threshold == 0, 1e-300, np.nextafter(threshold, np.inf))
+        row = model.variables.index(name)
+        lowest[row] = np.maximum(lowest[row], just_above)
+    return lowest

@@ -1,0 +1,45 @@
+from collections.abc import Iterator
+
+from ecosweep.figures import ensembles
+from ecosweep.figures.response import Measure, response
+from ecosweep.figures.view import Drawing, View
+
+
+def plot(view: View) -> Iterator[Drawing]:
+    yield ensembles.sample_paths(view, drawstyle="steps-post")
+    yield ensembles.moments(view)
+    yield from ensembles.observables(view)
+    if view.tables["summary"]["extinct_fraction"].any():
+        caption = "Chance that a path has not yet died out (Kaplan-Meier)."
+        yield ensembles.curves(
+            view, "survival", "chance of persisting", caption, ("persistence", None, None)
+        )
+        measures = [
+            _measure(view, "summary", "extinct_fraction", "share that dies out"),
+            _measure(view, "summary", "mean_extinction_time", "mean time to extinction"),
+        ]
+        caption = "Extinctions within the run. Where some paths persist, the mean is a lower bound."
+        yield from response(view, "extinction", measures, caption)
+    if view.study.settings["paths"] >= 20:
+        measures = [
+            _measure(
+                view,
+                "fluctuations",
+                column,
+                f"{column.replace('_', ' ')} of {view.label(name)}",
+                name,
+            )
+            for name in view.variables[:2]
+            for column in ("periodicity", "spread", "relative_spread")
+        ]
+        yield from response(
+            view, "fluctuations", measures, "How regularly and how widely single paths swing."
+        )
+
+
+def _measure(view: View, table: str, column: str, label: str, variable: str = "") -> Measure:
+    keys = {"variable": variable} if variable else {}
+    arrays = (
+        view.by_cell(table, column + end, *keys).sel(keys, drop=True) for end in ("", "_stderr")
+    )
+    return Measure(label, next(arrays), next(arrays))

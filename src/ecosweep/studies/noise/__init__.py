@@ -1,0 +1,1 @@
+"""Ensembles of a stochastic differential equation: how does noise spread the paths?"""

@@ -1,0 +1,33 @@
+import numpy as np
+import xarray as xr
+
+from ecosweep.studies.orbits.outputs import MEASURES
+from ecosweep.studies.study import Study
+from ecosweep.studies.tables import Tables, by_slab, swept, tidy, warn
+
+
+def analyse(study: Study, data: xr.Dataset) -> Tables:
+    dims = swept(study, data)
+    table = tidy(data[list(MEASURES)].load(), dims)
+    behaviour = table["behaviour"]
+    warnings = {
+        "The orbit is still closing in on this period. Lengthen `transient`.": behaviour
+        == "settling",
+        "Neither periodic nor clearly chaotic: a torus, a long period or a slow transient.": (
+            behaviour == "unresolved"
+        ),
+        "The solver could not go on.": behaviour == "failed",
+    }
+    extremes = tidy(by_slab(_extremes, data[["orbit"]], dims), [*dims, "variable"])
+    return {"summary": warn(table, warnings), "extremes": extremes}
+
+
+def _extremes(slab: xr.Dataset) -> xr.Dataset:
+    orbit = slab["orbit"]
+    return xr.Dataset(
+        {
+            "orbit_minimum": orbit.reduce(np.fmin.reduce, "step"),
+            "orbit_mean": orbit.sum("step") / orbit.count("step").where(lambda points: points > 0),
+            "orbit_maximum": orbit.reduce(np.fmax.reduce, "step"),
+        }
+    )

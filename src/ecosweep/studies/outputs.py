@@ -1,0 +1,61 @@
+"""How a kind declares what it writes. The store, the checks and the reference all read this."""
+
+from dataclasses import dataclass
+
+from ecosweep.categories import Category
+from ecosweep.studies.study import Study
+
+
+@dataclass(frozen=True)
+class Output:
+    """An array of data.zarr. The swept dimensions that it depends on come before ``dims``."""
+
+    dims: tuple[str, ...]
+    meaning: str
+    category: type[Category] | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    """A CSV file. ``keys`` are the columns that, with the swept names, pick out one row."""
+
+    keys: tuple[str, ...]
+    columns: dict[str, str]
+    by_cell: bool = True  # whether it has a column for each swept name
+    on_grid: bool = True  # whether those columns hold only the sweep's own values
+    with_variables: bool = False  # whether it has a column for each variable
+    with_observables: bool = False  # or for each observable's last value and its error
+
+    def extra_columns(self, study: Study) -> list[str]:
+        observables = sorted(study.settings["observables"]) if self.with_observables else []
+        ends = [name + ending for name in observables for ending in ("", "_stderr")]
+        return study.order * self.with_variables + ends
+
+
+def dimension(name: str, meaning: str) -> dict[str, Output]:
+    return {name: Output((name,), meaning)}
+
+
+TIME = dimension("time", "saved time")
+VARIABLE = dimension("variable", "name of the variable")
+WARNING = {"warning": "why a number in this row should not be taken at face value; else empty"}
+LINEARISATION = {
+    **dimension("other_variable", "name of the variable, along a matrix's columns"),
+    "jacobian": Output(("variable", "other_variable"), "Jacobian at the equilibrium"),
+    "noise_covariance": Output(
+        ("variable", "other_variable"), "covariance of the noise per unit time at the equilibrium"
+    ),
+}
+ESTIMATES = Table(
+    ("parameter",),
+    {
+        "parameter": "a name from `estimate`",
+        "given": "its value in the model, from which the fit starts",
+        "estimate": "its value in the Whittle fit of the linear-noise spectrum; NaN if not identified",
+        "estimate_stderr": "the standard error",
+        "estimate_low": "lower end of the 95% interval",
+        "estimate_high": "upper end of the 95% interval",
+        "identified": "whether the spectra pin the parameter down",
+    }
+    | WARNING,
+)

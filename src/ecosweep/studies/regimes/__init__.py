@@ -1,0 +1,1 @@
+"""Regime maps: which equilibria are there in each cell, and are they stable?"""

@@ -1,0 +1,26 @@
+from functools import partial
+
+import numpy as np
+
+from ecosweep.arrays import Arrays
+from ecosweep.categories import Search
+from ecosweep.model.equilibria import find_equilibria
+from ecosweep.studies.cells import in_batches
+from ecosweep.studies.study import Study
+
+
+def compute(study: Study, cells: Arrays, replicates: range) -> Arrays:
+    return in_batches(partial(_classify, study), cells, max(2**15 >> len(study.order), 64))
+
+
+def _classify(study: Study, cells: Arrays) -> Arrays:
+    found = find_equilibria(study.model, cells)
+    return {
+        "regime": found.regime,
+        "equilibria": found.points.T,
+        "eigenvalue_real": found.real.T,
+        "eigenvalue_imag": found.imag.T,
+        "equilibrium_type": found.types.T,
+        "search": np.where(found.exhaustive, np.int8(Search.EXHAUSTIVE), np.int8(Search.NUMERICAL)),
+        "found": found.exists.sum(axis=0, dtype=np.int16),
+    }

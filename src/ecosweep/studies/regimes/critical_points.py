@@ -1,0 +1,134 @@
+"""Solves for a bifurcation from an equilibrium close to it.
+
+The unknowns are the state and one parameter. The equations say that the state is an equilibrium,
+and that an eigenvalue (fold, transcritical, pitchfork) or the sum of a pair (Hopf) is zero.
+Species that are absent stay so, which keeps the equations regular where a species invades.
+"""
+
+import numpy as np
+
+from ecosweep.arrays import Array, Arrays, join, select
+from ecosweep.model.calculus import at_states, linearise
+from ecosweep.model.equilibria import find_equilibria
+from ecosweep.model.functions import magnitude
+from ecosweep.model.model import Model
+
+TYPES = ("hopf", "fold", "transcritical", "pitchfork")
+HOPF, FOLD, TRANSCRITICAL, PITCHFORK = range(len(TYPES))
+ITERATIONS = 40
+
+
+def solve_critical(model: Model, name: str, cells: Arrays, states: Array, width: Array) -> Arrays:
+    """Return the bifurcations within about ``width`` of the given equilibria, as columns: the
+    cells' own, and ``@type``, ``@state`` and ``@frequency``."""
+    parts = []
+    for hopf in [False, True] if len(states) > 1 else [False]:
+        with np.errstate(all="ignore"):
+            point, converged = _Search(model, name, cells, states, width, hopf).run()
+        found = select(cells | {name: point[-1]}, converged)
+        state = point[:-1, converged]
+        if hopf:
+            spectrum = _spectrum(model, state, model.values(found))
+            neutral = np.abs(spectrum.real) < 1e-7 * np.abs(spectrum.imag)
+            frequency = np.where(neutral, spectrum.imag, 0).max(axis=1)
+            kind = np.where(frequency > 0, HOPF, -1)  # a real pair can sum to zero too
+        else:
+            frequency = np.full(state.shape[1], np.nan)
+            kind = _sort_of_zero(model, name, found, state, width[converged])
+        columns = found | {"@type": kind, "@state": state.T, "@frequency": frequency}
+        parts.append(select(columns, kind >= 0))
+    return join(parts)
+
+
+def _spectrum(model: Model, states: Array, values: Arrays) -> Array:
+    matrices = np.moveaxis(linearise(model, states, values)[0], (0, 1), (-2, -1))
+    finite = np.isfinite(matrices).all(axis=(-2, -1))
+    spectrum = np.linalg.eigvals(np.where(finite[..., None, None], matrices, 0)).astype(complex)
+    return np.where(finite[..., None], spectrum, np.nan)
+
+
+class _Search:
+    def __init__(
+        self, model: Model, name: str, cells: Arrays, states: Array, width: Array, hopf: bool
+    ) -> None:
+        self.model, self.name, self.cells, self.width, self.hopf = model, name, cells, width, hopf
+        self.origin = np.concatenate([states, cells[name][None]])
+        sizes = np.abs(states) + 1e-6 * np.abs(states).max(axis=0, initial=0)
+        # A variable is free unless it is zero and would stay zero if the parameter moved.
+        moved = model.values(cells | {name: cells[name] + width})
+        absent = (states == 0) & (
+            at_states(model, model.equations.values(), states * 1.01, moved) == 0
+        )
+        scales = np.where(absent, 0, np.where(sizes > 0, sizes, 1))
+        self.scale = np.concatenate([scales, (np.abs(cells[name]) + 1e3 * width)[None]])
+
+    def _residual(self, point: Array, chosen: Array) -> Array:
+        values = self.model.values(select(self.cells, chosen) | {self.name: point[-1]})
+        rates = at_states(self.model, self.model.equations.values(), point[:-1], values)
+        spectrum = _spectrum(self.model, point[:-1], values)
+        if self.hopf:
+            first, second = np.triu_indices(spectrum.shape[-1], 1)
+            spectrum = spectrum[..., first] + spectrum[..., second]
+        # The smallest of them, signed like their product, which does not jump when they swap.
+        size = np.sort(np.abs(spectrum), axis=-1)
+        test = np.sign(np.prod(spectrum / np.abs(spectrum), axis=-1).real) * size[..., 0]
+        return np.concatenate([rates, np.where(size[..., 0] == 0, 0, test)[None]])
+
+    def run(self) -> tuple[Array, Array]:
+        """Gauss-Newton, which still converges, if slowly, where two branches cross."""
+        point, (size, count) = self.origin.copy(), self.origin.shape
+        last = np.full(count, np.inf)
+        active = np.arange(count)
+        for _ in range(ITERATIONS if count else 0):
+            x, scale = point[:, active], self.scale[:, active]
+            nudges = 1e-6 * np.eye(size)[:, :, None] * scale[:, None]
+            around = np.concatenate([x[:, None], x[:, None] + nudges, x[:, None] - nudges], axis=1)
+            residuals = self._residual(around, active)
+            slopes = (residuals[:, 1 : size + 1] - residuals[:, size + 1 :]) / 2e-6
+            rows = self._row_sizes(x, active, slopes)
+            matrices = np.nan_to_num(np.moveaxis(slopes / rows[:, None], -1, 0), posinf=0, neginf=0)
+            wanted = (residuals[:, 0] / rows).T[:, :, None]
+            step = (np.linalg.pinv(matrices, rcond=1e-10) @ wanted)[:, :, 0].T
+            point[:, active] = x - step * scale
+            last[active] = np.maximum(np.abs(step).max(axis=0), np.abs(wanted).max(axis=(1, 2)))
+            near = np.abs(point[-1, active] - self.origin[-1, active]) < 50 * self.width[active]
+            last[active[~near]] = np.inf
+            active = active[near & (np.abs(step).max(axis=0) > 1e-12)]
+            if not len(active):
+                break
+        point[np.abs(point) < 1e-7 * self.scale * (np.arange(size) < size - 1)[:, None]] = 0
+        point[-1, np.abs(point[-1]) < 1e-11 * self.scale[-1]] = 0
+        found = (last < 1e-7) & (np.abs(point[-1] - self.origin[-1]) <= 2 * self.width)
+        if self.model.nonnegative:
+            found &= (point[:-1] >= 0).all(axis=0)
+        return point, found
+
+    def _row_sizes(self, x: Array, chosen: Array, slopes: Array) -> Array:
+        values = self.model.values(select(self.cells, chosen) | {self.name: x[-1]})
+        terms = map(magnitude, self.model.equations.values())
+        sizes = np.abs(slopes).max(axis=1)
+        sizes[:-1] = np.maximum(sizes[:-1], 1e-3 * at_states(self.model, terms, x[:-1], values))
+        return sizes + 1e-300
+
+
+def _sort_of_zero(model: Model, name: str, cells: Arrays, states: Array, width: Array) -> Array:
+    """Tell the types apart by the equilibria that meet there, counted on either side."""
+    if not len(width):
+        return np.empty(0, int)
+    # Those that meet are the ones that come much closer when the parameter does.
+    counts = []
+    for side in (-1, 1):
+        distances = []
+        for offset in (4 * width, width / 16):
+            points = find_equilibria(model, cells | {name: cells[name] + side * offset}).points
+            distance = np.sqrt(((points - states[:, None]) ** 2).sum(axis=0))
+            distances.append(np.sort(distance, axis=0)[:3])
+        rows = min(map(len, distances))
+        far, close = distances[0][:rows], distances[1][:rows]
+        counts.append((close <= 0.3 * far + 1e-7 * np.abs(states).max(axis=0)).sum(axis=0))
+    fewer, more = np.minimum(*counts), np.maximum(*counts)
+    cases = [(fewer == 0) & (more > 0), (fewer == 1) & (more == 3), more >= 2]
+    on_boundary = (states == 0).any(axis=0) & (fewer > 0)  # the other branch may not be real
+    return np.select(
+        cases, [FOLD, PITCHFORK, TRANSCRITICAL], np.where(on_boundary, TRANSCRITICAL, -1)
+    )

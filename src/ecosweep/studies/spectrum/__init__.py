@@ -1,0 +1,1 @@
+"""Power spectra: at what frequency does noise make the model ring, and how sharply?"""

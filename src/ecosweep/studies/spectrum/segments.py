@@ -1,0 +1,37 @@
+"""Welch's segments: each is ``length`` samples under a Hann window, and overlaps the last by half."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ecosweep.arrays import Array
+from ecosweep.studies.study import Study
+
+BATCHES = 32
+
+
+@dataclass(frozen=True)
+class Segments:
+    start: float
+    spacing: float
+    length: int
+    count: int  # in one path
+
+    @classmethod
+    def of(cls, study: Study) -> "Segments":
+        settings = study.settings
+        spacing = settings["sample_interval"]
+        length = round(settings["segment"] / spacing)
+        halves = int(settings["time"] / spacing * (1 + 1e-12)) // (length // 2)
+        return cls(settings["burn_in"], spacing, length, halves - 1)
+
+    def times(self, half: int) -> Array:
+        return self.start + self.spacing * (half * self.length // 2 + np.arange(self.length // 2))
+
+    @property
+    def window(self) -> Array:
+        return np.sin(np.pi * np.arange(self.length) / self.length) ** 2
+
+    @property
+    def frequencies(self) -> Array:
+        return 2 * np.pi * np.fft.rfftfreq(self.length, self.spacing)

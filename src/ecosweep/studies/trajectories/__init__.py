@@ -1,0 +1,1 @@
+"""Deterministic paths: what does the model do from this start?"""

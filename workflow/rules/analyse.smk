@@ -1,0 +1,15 @@
+rule analyse:
+    """A study's summary.csv and other tables."""
+    input:
+        jobs.gathered,
+    output:
+        "{results}/.pipeline/stamps/{study}/analyse-{key}.json",
+    log:
+        "{results}/.pipeline/logs/{study}/analyse-{key}.log",
+    localrule: True
+    conda:
+        "../../environment.yml"
+    params:
+        job=jobs.command,
+    shell:
+        "{params.job} analyse --log={log:q}"
