@@ -11,6 +11,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from functools import lru_cache, reduce
+from itertools import pairwise
 
 import sympy
 
@@ -34,6 +35,12 @@ def normal_name(text: str) -> str:
 
 def tokenise(text: str) -> list[str]:
     return _TOKEN.findall(normal_name(text.translate(_PASTED)))
+
+
+def names_used(text: str) -> set[str]:
+    """Return the tokens that could be declared names, which a function being called is not."""
+    tokens = [*tokenise(text), ""]
+    return {token for token, after in pairwise(tokens) if token not in CALLABLE or after != "("}
 
 
 def parse(text: str | float, names: Mapping[str, Expr]) -> Expr:

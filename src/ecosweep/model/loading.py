@@ -7,6 +7,7 @@ from typing import Any
 from ecosweep.bundle import BUNDLE
 from ecosweep.errors import InputError, located, suggest
 from ecosweep.model.model import build_model
+from ecosweep.model.sbml import SUFFIXES, read_sbml
 from ecosweep.model.schema import check_layout
 from ecosweep.reading.text import require_file
 from ecosweep.reading.yaml_text import read_yaml
@@ -28,10 +29,17 @@ def model_path(reference: str, folder: Path) -> Path:
     return bundled[reference]
 
 
-def load_model(source: Path | Mapping[str, Any]) -> dict[str, Any]:
-    """Return the mapping of a model, checked to the last expression."""
+def _read(path: Path, amounts: bool) -> Any:
+    return read_sbml(path, amounts=amounts) if path.suffix.lower() in SUFFIXES else read_yaml(path)
+
+
+def load_model(source: Path | Mapping[str, Any], *, amounts: bool = False) -> dict[str, Any]:
+    """Return the mapping of a model, checked to the last expression.
+
+    ``amounts`` asks for the species of an SBML file as counts, never as concentrations.
+    """
     with located(file=source if isinstance(source, Path) else None):
-        mapping = check_layout(read_yaml(source) if isinstance(source, Path) else source)
+        mapping = check_layout(_read(source, amounts) if isinstance(source, Path) else source)
         model = build_model(mapping)
         for name, text in mapping["observables"].items():
             with located("observables", name):

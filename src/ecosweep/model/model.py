@@ -11,7 +11,7 @@ import sympy
 
 from ecosweep.arrays import Array, Arrays
 from ecosweep.errors import InputError, located, suggest
-from ecosweep.model.expressions import parse, to_text, tokenise
+from ecosweep.model.expressions import names_used, parse, to_text
 from ecosweep.model.functions import TIME, Expr
 from ecosweep.model.program import evaluate
 
@@ -224,7 +224,7 @@ def _parse_by_variable(
 
 
 def _in_dependency_order(texts: Mapping[str, Any], *keys: str) -> dict[str, Any]:
-    uses = {name: sorted(texts.keys() & tokenise(str(texts[name]))) for name in sorted(texts)}
+    uses = {name: sorted(texts.keys() & names_used(str(texts[name]))) for name in sorted(texts)}
     try:
         return {name: texts[name] for name in TopologicalSorter(uses).static_order()}
     except CycleError as error:

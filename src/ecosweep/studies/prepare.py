@@ -12,6 +12,7 @@ from ecosweep.model.expressions import to_text
 from ecosweep.model.fields import validated
 from ecosweep.model.loading import load_model, model_path
 from ecosweep.model.model import Model, build_model, names_in, require_variables
+from ecosweep.model.noise import DEMOGRAPHIC
 from ecosweep.studies import KINDS, stage_of
 from ecosweep.studies.planning import Draft
 from ecosweep.studies.settings import LangevinSettings, axis_values
@@ -35,7 +36,8 @@ def prepare(written: Any, folder: Path, seed: int) -> Prepared:
     """Paths in ``written`` are relative to ``folder``."""
     kind = _kind(written)
     given = validated(stage_of(kind, "settings").Settings, written)
-    files, mapping = _load(given.model, folder)
+    amounts = kind == "gillespie" or getattr(given, "noise", None) == DEMOGRAPHIC
+    files, mapping = _load(given.model, folder, amounts)
     declared = [*mapping["variables"], *mapping["parameters"], *given.parameters]
     axes = getattr(given, "sweep", {})
     options = {name for name in axes if name in SWEPT_OPTIONS and name not in declared}
@@ -46,7 +48,9 @@ def prepare(written: Any, folder: Path, seed: int) -> Prepared:
     model = _apply(given, mapping, sweep)
 
     order = list(mapping["variables"])
-    draft = Draft(kind, model, sweep, order, options, folder, mapping["observables"], files=files)
+    # A swept name is in the results already, as a constant species of an SBML file may be.
+    observables = {n: e for n, e in mapping["observables"].items() if n != e or n not in sweep}
+    draft = Draft(kind, model, sweep, order, options, folder, observables, files=files)
     _check_names(draft)
     cost = stage_of(kind, "plan").plan(given, draft)
     _check_names(draft)
@@ -76,7 +80,7 @@ def _kind(written: Any) -> str:
     return written["kind"]
 
 
-def _load(reference: Any, folder: Path) -> tuple[list[Path], dict[str, Any]]:
+def _load(reference: Any, folder: Path, amounts: bool) -> tuple[list[Path], dict[str, Any]]:
     if reference is None:
         groups = ("variables", "parameters", "definitions", "observables", "symbols", "labels")
         return [], {group: {} for group in groups}
@@ -86,7 +90,7 @@ def _load(reference: Any, folder: Path) -> tuple[list[Path], dict[str, Any]]:
         if not isinstance(reference, str | Path):
             raise InputError("must be a bundled model's name, a path, or the model's mapping.")
         path = model_path(str(reference), folder)
-        return [path], load_model(path)
+        return [path], load_model(path, amounts=amounts)
 
 
 def _axis(name: str, written: Any, is_option: bool, given: Any) -> list[Value]:
