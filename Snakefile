@@ -1,4 +1,4 @@
-"""Parameter studies of small population models. config/README.md says how to write one."""
+# Parameter studies of small population models. config/README.md says how to write one.
 
 from snakemake.utils import min_version
 
