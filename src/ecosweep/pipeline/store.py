@@ -72,7 +72,7 @@ class Store:
             zarr.consolidate_metadata(self._group.store)
 
     def _arranged(self, array: Array, box: Box, swept: list[str], dims: list[str]) -> Array:
-        array = array.reshape(*box.shape, *array.shape[array.ndim - len(dims) :])
+        array = array.reshape(box.shape + array.shape[array.ndim - len(dims) :])
         array = fit_to(array, tuple(self._sizes[dim] for dim in dims))
         array = np.moveaxis(
             array, [list(box.axes).index(name) for name in swept], range(len(swept))
