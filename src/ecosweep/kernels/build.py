@@ -6,6 +6,7 @@ folder named by a hash of all of them, their helpers, the compiler and the CPU.
 """
 
 import atexit
+import gc
 import hashlib
 import importlib
 import os
@@ -13,6 +14,8 @@ import shutil
 import sys
 import tempfile
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from importlib.machinery import ModuleSpec
 from importlib.util import module_from_spec
@@ -46,6 +49,23 @@ def _private_folder() -> Path:
     return Path(folder)
 
 
+def _checksum(folder: Path) -> bytes:
+    files = sorted([*folder.glob("*.py"), *folder.rglob("*.nb[ic]")])
+    return hashlib.sha256(b"\0".join(file.read_bytes() for file in files)).hexdigest().encode()
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """The compiler makes so many objects that the collector would scan the heap again and again."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
 class Kernel:
     """The function ``name`` of the loop of that name, compiled for a model when first called."""
 
@@ -67,21 +87,20 @@ class Kernel:
             shared.mkdir(parents=True, exist_ok=True)
             # Jobs that need the same kernel wait for the first to compile it.
             with FileLock(shared / f"{self._package}.lock"):
-                try:
-                    return self._compile(shared, signature)
-                except Exception:  # a damaged entry can fail in any way; a real fault will recur
-                    shutil.rmtree(shared / self._package, ignore_errors=True)
-                    return self._compile(shared, signature)
+                return self._compile(shared, signature)
         except OSError:  # a read-only or full cache costs time and nothing else
             return self._compile(_private_folder(), signature)
 
     def _compile(self, root: Path, signature: tuple[Any, ...]) -> Any:
         folder = root / self._package
-        folder.mkdir(exist_ok=True)
-        files = {loop.name: loop.read_bytes() for loop in _LOOPS}
-        for name, content in (files | {"model.py": self._model_source.encode()}).items():
-            if not (folder / name).is_file() or (folder / name).read_bytes() != content:
-                (folder / name).write_bytes(content)
+        seal = folder / "sha256"
+        # Damaged machine code would load without complaint.
+        if not seal.is_file() or seal.read_bytes() != _checksum(folder):
+            shutil.rmtree(folder, ignore_errors=True)
+            folder.mkdir()
+            for loop in _LOOPS:
+                shutil.copyfile(loop, folder / loop.name)
+            (folder / "model.py").write_bytes(self._model_source.encode())
 
         for loaded in [name for name in sys.modules if name.startswith(self._package)]:
             del sys.modules[loaded]
@@ -90,8 +109,11 @@ class Kernel:
         sys.modules[self._package] = package
         importlib.invalidate_caches()
         function = getattr(importlib.import_module(f"{self._package}.{self._name}"), self._name)
-        function.compile(signature)
+        with _without_garbage_collection():
+            function.compile(signature)
         function.disable_compile()
+        if not function.stats.cache_hits:
+            seal.write_bytes(_checksum(folder))
         return function
 
 

@@ -7,7 +7,7 @@ from ecosweep.kernels.lanes import WIDTH
 
 
 def to_lanes(rows: Array, spare: float | None = None) -> Array:
-    """Turn (rows, paths) into (groups, rows, WIDTH). Spare lanes repeat the last path by default."""
+    """Turn (rows, paths) into (groups, rows, WIDTH). By default spare lanes repeat the last."""
     paths = rows.shape[1]
     padded = np.empty((len(rows), paths + -paths % WIDTH), rows.dtype)
     padded[:, :paths] = rows

@@ -118,6 +118,7 @@ def _precise_log(x: Lanes) -> tuple[Lanes, Lanes]:
 
 @inlined
 def power(base: Lanes, exponent: Lanes) -> Lanes:
+    exponent = minimum(1e300, maximum(-1e300, exponent))  # as good as infinite, but 0 times it is 0
     logarithm, rest = _precise_log(abs(base))
     product = exponent * logarithm
     correction = fma(exponent, rest, fma(exponent, logarithm, -product))
@@ -125,7 +126,8 @@ def power(base: Lanes, exponent: Lanes) -> Lanes:
     in_range = (magnitude > 0.0) & (magnitude < inf)
     magnitude = where(in_range, fma(magnitude, correction, magnitude), magnitude)
     even = rint(0.5 * exponent) == 0.5 * exponent
-    of_negative = where(even, magnitude, where(rint(exponent) == exponent, -magnitude, nan))
+    of_fraction = where(base == -inf, magnitude, nan)
+    of_negative = where(even, magnitude, where(rint(exponent) == exponent, -magnitude, of_fraction))
     return where((exponent == 0.0) | (base == 1.0), 1.0, where(base < 0.0, of_negative, magnitude))
 
 

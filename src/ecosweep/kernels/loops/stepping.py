@@ -30,7 +30,7 @@ from .model import STATES, STIFF, TANGENT, magnitudes
 if STIFF:
     from .rosenbrock import attempt
 else:
-    from .dormand_prince import attempt  # type: ignore[no-redef]
+    from .dormand_prince import attempt
 
 SMALLEST = 1e-280  # anything smaller is set to zero, well short of the slow subnormal numbers
 ROUNDING = 1e-14

@@ -22,7 +22,7 @@ STRIDE = QUANTITIES + 1
 def tally(
     saved: Array, times: Array, setting: Array, moments: Array, by_batch: Array, work: Array
 ) -> None:
-    """Fill ``moments[sample]`` with the count, and each quantity's mean and sum of squares about it.
+    """Fill ``moments[sample]`` with the count, and each quantity's mean and squared deviations.
 
     The first quantity is the squared displacement. Its sum and count are also added up by batch
     of replicates, in ``by_batch[sample]``.

@@ -1,0 +1,133 @@
+"""A path has the same bits in any lane, beside any neighbours, and on any CPU.
+
+Run as a script, this prints a digest of all the paths.
+"""
+
+import hashlib
+import os
+import platform
+import re
+import subprocess
+import sys
+
+import llvmlite.binding
+import numpy as np
+import pytest
+
+from ecosweep.kernels import status
+from ecosweep.kernels.build import kernel
+from ecosweep.kernels.flow import flow_kernel, follow, settle
+from ecosweep.kernels.layout import from_lanes
+from ecosweep.kernels.stochastic import Block, Gillespie, Langevin
+from ecosweep.kernels.streams import seed_streams
+from ecosweep.model.model import build_model
+from ecosweep.model.noise import noise_terms
+
+MODEL = build_model(
+    {
+        "variables": {"X": 8, "Y": 5},
+        "parameters": {"a": 1, "b": 0.2},
+        "reactions": {
+            "birth": {"rate": "a*X*exp(-X/50)", "change": {"X": 1}},
+            "predation": {"rate": "b*X*Y^0.9", "change": {"X": -1, "Y": 1}},
+            "death": {"rate": "Y", "change": {"Y": -1}},
+        },
+    }
+)
+PATHS = np.arange(75)
+STARTS = np.random.default_rng(0).uniform(1, 20, (2, len(PATHS)))
+GROWTH = np.linspace(0.5, 2, len(PATHS))
+FLOORS = np.full(2, 0.5)
+TIMES = np.linspace(0, 6, 12)
+
+
+def followed(chosen):
+    values = MODEL.values({"a": GROWTH[chosen]})
+    schedule = {"first": 1.0, "interval": 2.0, "samples": 10, "peaks": 3}
+    paths = follow(MODEL, values, STARTS[:, chosen], floors=FLOORS[:, None], **schedule)
+    return list(vars(paths).values())
+
+
+def settled(chosen):
+    bounds = np.tile([[*FLOORS, 1e6, 30.0]], (len(PATHS), 1)).T
+    paths = np.concatenate([STARTS[:, chosen], np.zeros((5, len(chosen)))]).copy()
+    values = MODEL.values({"a": GROWTH})
+    settle(MODEL, values, bounds, chosen, paths, tolerance=1e-8, budget=4096, stiff=False)
+    return [paths]
+
+
+def simulated(simulator, options, chosen, windows):
+    constants = simulator.source.constants(MODEL.values({}))[:, 0]
+    streams = seed_streams(bytes(range(32)), chosen)
+    block = Block(constants, np.array([8.0, 5.0]), FLOORS, options, streams)
+    saved = np.concatenate(list(simulator.run(block, np.array_split(TIMES, windows))))
+    return [from_lanes(saved.swapaxes(0, 1), len(chosen)), block.outcome]
+
+
+def diffused(chosen, windows=1):
+    options = {"dt": 0.01, "scheme": "heun", "calculus": "ito", "boundary": "absorb"}
+    simulator = Langevin(MODEL, noise_terms(MODEL, "demographic"))
+    return simulated(simulator, options | {"distribution": "gaussian"}, chosen, windows)
+
+
+def jumped(chosen, windows=1):
+    return simulated(Gillespie(MODEL, {}), {"max_events": 1e6}, chosen, windows)
+
+
+def digest():
+    arrays = [array for run in (settled, diffused, jumped) for array in run(PATHS)]
+    # NaN's sign and payload are no result.
+    plain = (np.nan_to_num(array, nan=-1.0).tobytes() for array in arrays)
+    return hashlib.sha256(b"".join(plain)).hexdigest()
+
+
+def test_some_paths_end_early_and_some_do_not():
+    assert set(settled(PATHS)[0][3]) == {status.CROSSED, status.FINISHED}
+    for run in (followed, diffused, jumped):
+        assert 0 < np.isnan(run(PATHS)[0][-1, 0]).mean() < 1
+
+
+@pytest.mark.parametrize("run", [followed, settled, diffused, jumped])
+def test_a_path_does_not_depend_on_its_lane_or_neighbours(run):
+    together, shuffled = run(PATHS), np.random.default_rng(1).permutation(PATHS)
+    for chosen in (shuffled, shuffled[:19], PATHS[40:41]):
+        for whole, part in zip(together, run(chosen), strict=True):
+            np.testing.assert_array_equal(whole[..., chosen], part)
+
+
+@pytest.mark.parametrize("run", [diffused, jumped])
+def test_a_path_does_not_depend_on_the_windows_of_saved_times(run):
+    for whole, pieced in zip(run(PATHS), run(PATHS, windows=5), strict=True):
+        np.testing.assert_array_equal(whole, pieced)
+
+
+@pytest.mark.skipif(
+    not llvmlite.binding.get_host_cpu_features().get("avx512f"),
+    reason=f"this {platform.machine()} CPU has no AVX-512 to compare with AVX2",
+)
+def test_avx2_gives_the_bits_of_avx512():
+    older = os.environ | {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": ""}
+    printed = subprocess.check_output([sys.executable, __file__], env=older, text=True)
+    assert printed.strip() == digest()
+
+
+def test_machine_code_calls_no_mathematical_library(tmp_path, monkeypatch):
+    # numba shows no code that it loaded from a cache.
+    monkeypatch.setenv("ECOSWEEP_CACHE", str(tmp_path))
+    source = flow_kernel(MODEL, "settle", tangent=False, stiff=False)[1]
+    entry = """
+from ecosweep.kernels.lanes import compiled, load
+@compiled
+def model(rows):
+    x, t, p = load(rows, 0, ROWS), load(rows, 2, 1), load(rows, 3, CONSTANTS)
+    store(rows, 0, sin(log(rates(x, t, p))))
+"""
+    function = kernel("model", source.text() + entry)
+    function(np.ones((20, 64)))
+    (assembly,) = function._function.inspect_asm().values()
+    assert re.search("vfmadd...pd|fmla", assembly)
+    assert not re.search(r"\b_?(exp|log|pow|sin|cos|fma|rint)\b", assembly)
+
+
+if __name__ == "__main__":
+    print(digest())
