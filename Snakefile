@@ -12,7 +12,7 @@ jobs = Jobs(workflow, config)
 
 wildcard_constraints:
     key="[0-9a-f-]+",
-    study="[^/]+",
+    study=jobs.study_pattern,
 
 
 onstart:

@@ -3,22 +3,26 @@
 import argparse
 import json
 import os
+import re
 import shutil
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from ecosweep import __version__
-from ecosweep.bundle import BUNDLE, PACKAGE
+from ecosweep.bundle import BUNDLE, DEFAULT_CONFIG, PACKAGE
 from ecosweep.errors import InputError
 from ecosweep.pipeline.folders import remove, sizes_under
-from ecosweep.pipeline.plan import Plan, Sources, load_plan
+from ecosweep.pipeline.plan import STAGES, Plan, Sources, load_plan
 from ecosweep.pipeline.pruning import unused
 from ecosweep.reading.yaml_text import read_yaml
 from ecosweep.units import duration, size
 
 LOCAL_CONFIG = Path("config.yaml")
-SECONDS_PER_JOB, SECONDS_PER_STUDY = 1.5, 7  # imports, compilation and figures
+# What a study costs beside its computation: imports, figures, and writing and reading its stores.
+SECONDS_PER_JOB = 2
+STAGE_SECONDS = {"gather": 1, "analyse": 1, "plot": 4}
+BYTES_PER_SECOND = 100e6
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -36,7 +40,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         elif given.command == "check":
             _check(_plan(given.configfile))
         else:
-            _prune(_plan(given.configfile), delete=given.yes)
+            _prune(given.configfile, delete=given.yes)
     except InputError as error:
         print(f"ecosweep: {error}", file=sys.stderr)
         return 2
@@ -103,39 +107,38 @@ def _init(folder: Path) -> None:
     for file in starters:
         shutil.copyfile(file, folder / file.name)
     (folder / "config.schema.json").write_text(_schema() + "\n", encoding="utf-8")
-    print(
-        f"Wrote config.yaml and model.yaml in {folder}. There, `ecosweep run` makes results/report.html."
-    )
+    print(f"Wrote {folder / 'config.yaml'} and its model.")
+    print("In that folder, `ecosweep run` makes results/report.html.")
 
 
 def _check(plan: Plan) -> None:
-    rows, overall = (
-        [("study", "kind", "cells", "shards", "to compute", "on disk", "time on 1 core")],
-        0.0,
-    )
+    rows = [("study", "kind", "cells", "shards", "to compute", "on disk", "time on 1 core")]
+    overall = 0.0
     for name, study in plan.studies.items():
-        left = [
-            seconds for key, seconds in study.shards.items() if not plan.folder.shard(key).exists()
-        ]
-        finished = Path(plan.stamp(name, "plot")).exists()
-        seconds = 0 if finished else sum(left) + SECONDS_PER_JOB * len(left) + SECONDS_PER_STUDY
+        stages = [stage for stage in STAGES if not Path(plan.stamp(name, stage)).exists()]
+        needed = study.shards if "gather" in stages else {}
+        left = [seconds for key, seconds in needed.items() if not plan.folder.has_shard(key)]
+        seconds = (
+            sum(left) + SECONDS_PER_JOB * len(left) + sum(STAGE_SECONDS[stage] for stage in stages)
+        )
+        seconds += study.bytes / BYTES_PER_SECOND if needed else 0
         overall += seconds
-        counts = (
-            f"{count:,}" for count in (study.cells, len(study.shards), 0 if finished else len(left))
-        )
-        rows.append(
-            (name, study.kind, *counts, size(study.bytes), duration(seconds) if seconds else "done")
-        )
+        cells, shards, to_compute = f"{study.cells:,}", f"{len(study.shards):,}", f"{len(left):,}"
+        time = duration(seconds) if stages else "done"
+        rows.append((name, study.kind, cells, shards, to_compute, size(study.bytes), time))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
-        cells = zip(row, "<<>>>>>", widths, strict=True)
-        print("  ".join(f"{text:{side}{width}}" for text, side, width in cells))
+        fields = zip(row, "<<>>>>>", widths, strict=True)
+        print("  ".join(f"{text:{side}{width}}" for text, side, width in fields))
     stored = size(sum(study.bytes for study in plan.studies.values()))
     print(f"The config is valid. In all, roughly {stored} and {duration(overall)} on one core.")
 
 
-def _prune(plan: Plan, *, delete: bool) -> None:
-    paths = unused(plan)
+def _prune(given: list[Path] | None, *, delete: bool) -> None:
+    if not _files(given) and Path.cwd() != DEFAULT_CONFIG.parents[1]:
+        raise InputError("there is no config.yaml here. Name the config with --configfile.")
+    plan = _plan(given)
+    paths = unused(plan.folder, plan.shards)
     sizes = [
         0 if path.is_symlink() else sum(sizes_under(path, path.parent).values()) for path in paths
     ]
@@ -145,12 +148,10 @@ def _prune(plan: Plan, *, delete: bool) -> None:
             remove(path)
     if not paths:
         print("Nothing to prune.")
+    elif delete:
+        print(f"Deleted {size(sum(sizes))}.")
     else:
-        print(
-            f"Deleted {size(sum(sizes))}."
-            if delete
-            else f"Add --yes to delete these {size(sum(sizes))}."
-        )
+        print(f"Add --yes to delete these {size(sum(sizes))}.")
 
 
 def _run(given: list[Path] | None, rest: list[str]) -> None:
@@ -164,14 +165,9 @@ def _run(given: list[Path] | None, rest: list[str]) -> None:
         name = rest[index + 1].removeprefix("profiles/")
         if word == "--profile" and name in bundled and not Path(rest[index + 1]).is_dir():
             rest[index + 1] = bundled[name]
-    command = [
-        sys.executable,
-        "-P",
-        "-m",
-        "snakemake",
-        "--snakefile",
-        str(BUNDLE / "Snakefile"),
-        *rest,
-    ]
+    chosen = re.compile(r"--(cores|jobs|profile|executor)(=.*)?|-[a-z]*[cje](\d*|all)")
+    if not any(map(chosen.fullmatch, rest)) and "SNAKEMAKE_PROFILE" not in os.environ:
+        rest = ["--cores=all", *rest]
+    snakemake = [sys.executable, "-P", "-m", "snakemake", f"--snakefile={BUNDLE / 'Snakefile'}"]
     sys.stdout.flush()
-    os.execv(sys.executable, command)
+    os.execv(sys.executable, [*snakemake, *rest])

@@ -1,7 +1,7 @@
 rule report:
     """The page that shows every study, and the verdicts on the claims."""
     input:
-        jobs.stamps(),
+        jobs.everything(),
     output:
         jobs.plan.report_stamp,
         f"{jobs.results}/claims.csv",

@@ -10,10 +10,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ecosweep.errors import JobError
+
 
 @dataclass(frozen=True)
 class Results:
     root: Path
+
+    @classmethod
+    def named(cls, text: str) -> "Results":
+        root = Path(os.path.expanduser(text))  # noqa: PTH111, which raises at an unknown ~name
+        # The rules' patterns need some folder before `shards`.
+        return cls(root if root.parts else Path.cwd())
 
     @property
     def shards(self) -> Path:
@@ -32,6 +40,9 @@ class Results:
     def shard(self, key: str) -> Path:
         return self.shards / f"{key}.zarr"
 
+    def has_shard(self, key: str) -> bool:
+        return (self.shard(key) / "zarr.json").is_file()
+
     def spec(self, key: str) -> Path:
         return self.own / "specs" / f"{key}.json"
 
@@ -43,13 +54,22 @@ class Results:
         """Give a folder on the same file system, and clear what a killed run of this job left."""
         parent = self.own / "scratch"
         for leftover in parent.glob(f"{key}.*"):
+            # Its job may have outlived its Snakemake. That job must lose all or nothing.
+            (leftover / "claimed").unlink(missing_ok=True)
             remove(leftover)
         folder = parent / f"{key}.{uuid.uuid4().hex[:8]}"
-        folder.mkdir(parents=True)
+        (folder / "files").mkdir(parents=True)
         try:
-            yield folder
+            (folder / "claimed").touch()
+            yield folder / "files"
         finally:
             remove(folder)
+
+
+def require_whole(scratch: Path) -> None:
+    """zarr makes a deleted folder anew and writes on, so ask before publishing what it wrote."""
+    if not (scratch.parent / "claimed").exists():
+        raise JobError("a later run has taken this job over.")
 
 
 def remove(path: Path) -> None:
@@ -93,10 +113,11 @@ def publish(scratch: Path, folder: Path, stamp: Path, **notes: Any) -> None:
 
     The stamp comes last and the older ones go first, so a stamp never vouches for other files.
     """
+    require_whole(scratch)
     written = sorted(scratch.iterdir())
     files = sizes_under(scratch, scratch)
     replaced = {path.name for path in written}
-    for older in stamp.parent.glob(f"{stamp.name.partition('-')[0]}-*"):
+    for older in filter(Path.is_file, stamp.parent.glob(f"{stamp.name.partition('-')[0]}-*")):
         replaced |= {Path(name).parts[0] for name in (read_json(older) or {}).get("files", [])}
         older.unlink()
     folder.mkdir(parents=True, exist_ok=True)
@@ -113,5 +134,5 @@ def is_intact(stamp: Path, folder: Path) -> bool:
     try:
         files = read_json(stamp)["files"]
         return all((folder / name).stat().st_size == size for name, size in files.items())
-    except (OSError, TypeError, KeyError):
+    except (OSError, TypeError, KeyError, AttributeError):
         return False

@@ -9,18 +9,19 @@ import atexit
 import errno
 import gc
 import os
+import re
 import resource
 import sys
 import time
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ecosweep.errors import JobError
-from ecosweep.pipeline.folders import Results, publish, read_json, remove
+from ecosweep.pipeline.folders import Results, publish, read_json, remove, require_whole
 from ecosweep.pipeline.keys import key_of, source_key
 from ecosweep.studies.box import Box
 from ecosweep.studies.study import Cost, Study
@@ -84,7 +85,8 @@ def compute(job: Job) -> None:
         write_shard(scratch / "shard.zarr", box, by_node)
         target = job.results.shard(job.key)
         target.parent.mkdir(exist_ok=True)
-        if not (target / "zarr.json").exists():  # or else a twin of this job was quicker
+        if not job.results.has_shard(job.key):  # or else a twin of this job was quicker
+            require_whole(scratch)
             remove(target)
             (scratch / "shard.zarr").rename(target)
 
@@ -105,17 +107,25 @@ def gather(job: Job) -> None:
         paths = map(job.results.shard, cover)
         damaged = [path for path in paths if path == found.path or not is_sound(path)]
         for path in damaged:
-            remove(path)
+            # The next run clears the rest away. Until then a retry needs its inputs to exist.
+            remove(path / "zarr.json")
         listed = ", ".join(map(str, damaged))
-        raise JobError(
-            f"damaged, and now removed: {listed}. {RERUN} That recomputes only these."
-        ) from None
+        raise JobError(f"damaged: {listed}. {RERUN} That recomputes only these.") from None
+
+
+def _as_stored(spec: dict[str, Any], data: Any) -> Study:
+    """No key covers the order of names, so data.zarr may be from a config that had another."""
+    study = Study(**spec["study"])
+    sweep = {name: study.sweep[name] for name in data.attrs["swept"].split()}
+    order = data["variable"].values.tolist() if "variable" in data.coords else study.order
+    return replace(study, sweep=sweep, order=order)
 
 
 def analyse(job: Job) -> None:
     from ecosweep.pipeline.analysing import open_data, write_tables
 
-    study, data = Study(**job.spec()["study"]), open_data(job.results.root / job.name)
+    spec, data = job.spec(), open_data(job.results.root / job.name)
+    study = _as_stored(spec, data)
     job.produce(lambda folder: {"tables": write_tables(study, data, folder)})
 
 
@@ -127,7 +137,8 @@ def plot(job: Job) -> None:
     spec, source = job.spec(), job.results.root / job.name
     written = read_json(job.results.stamp(job.name, "analyse", spec["after"]))["tables"]
     tables = {name: read_table(source / f"{name}.csv") for name in written}
-    study, data = Study(**spec["study"]), open_data(source)
+    data = open_data(source)
+    study = _as_stored(spec, data)
     job.produce(lambda folder: {"captions": save_figures(study, data, tables, folder)})
 
 
@@ -156,13 +167,17 @@ def main(arguments: list[str]) -> int:
         job.log(message)
         print(message, file=sys.stderr)
         return 1
-    usage = resource.getrusage(resource.RUSAGE_SELF)
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    cpu = usage.ru_utime + usage.ru_stime
-    job.log(
-        f"done in {time.monotonic() - began:.1f} s, with {cpu:.1f} s of CPU and {megabytes:.0f} MiB"
-    )
+    used = f"{time.process_time():.1f} s of CPU and {_peak_mebibytes():.0f} MiB"
+    job.log(f"done in {time.monotonic() - began:.1f} s, with {used}")
     return 0
+
+
+def _peak_mebibytes() -> float:
+    # Linux's own ru_maxrss starts at the size of the process that launched this one.
+    with suppress(OSError, IndexError):
+        return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 2**10
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def _explained(error: Exception, job: Job) -> str:
@@ -177,6 +192,11 @@ def _explained(error: Exception, job: Job) -> str:
 if __name__ == "__main__":
     # Imports make most of a job's objects and they live to its end, so collecting is mostly waste.
     gc.set_threshold(200_000, 20, 100)
+    # The threads are dask's. A BLAS that adds its own competes with them, and may sum otherwise.
+    os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1", OMP_NUM_THREADS="1")
+    if "compute" not in sys.argv:
+        # xarray imports dask.array, and much of SciPy with it, only to ask if an array is dask's.
+        sys.modules["dask"] = None  # type: ignore[assignment]
     status = main(sys.argv[1:])
     atexit._run_exitfuncs()
     sys.stderr.flush()

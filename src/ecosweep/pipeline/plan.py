@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 from ecosweep.bundle import DEFAULT_CONFIG
-from ecosweep.errors import InputError
-from ecosweep.pipeline.folders import Results, is_intact, read_json, write_json
+from ecosweep.pipeline.folders import Results, is_intact, read_json, remove, write_json
 from ecosweep.pipeline.keys import digest_of, key_of, package_key
+from ecosweep.pipeline.pruning import tidy
 from ecosweep.reading.text import read_bytes
 from ecosweep.reading.yaml_text import read_yaml
 
@@ -74,21 +75,25 @@ class Plan:
 
 def load_plan(sources: Sources, *, save: bool) -> Plan:
     """Return the plan of a config. With ``save``, make it ready for jobs to run."""
-    paths, overrides = sources.files, sources.overrides
+    began, paths = time.time(), sources.files
     inputs = [[str(path.absolute()), read_bytes(path).hex()] for path in paths]
     name = key_of(inputs, repr(sources), package_key())
-    plan = _cached(_results_named(paths, overrides), name)
+    plan = _cached(_results_named(paths, sources.overrides), name)
     if plan is None:
         from ecosweep.pipeline.planner import make_plan
 
-        began = _digests(paths)
         plan, specs = make_plan(sources)
         if save:
-            _save(plan, specs, name if began == _digests(paths) else None)
+            for key, spec in specs.items():
+                write_json(plan.folder.spec(key), spec)
+            digest = _digests(plan.files)
+            # A file that was saved while it was being planned may not be what the plan is of.
+            if all(Path(file).stat().st_ctime < began for file in (*paths, *plan.files)):
+                entry = {"plan": asdict(plan), "digest": digest}
+                write_json(plan.folder.own / "plans" / f"{name}.json", entry)
+            tidy(plan.folder, keep=plan.specs)
     if save:
         _forget_damaged(plan)
-        if read_json(plan.folder.dask) != plan.dask:
-            write_json(plan.folder.dask, plan.dask)
     return plan
 
 
@@ -97,7 +102,7 @@ def _results_named(paths: Sequence[Path], overrides: Mapping[str, Any]) -> Resul
     named = [
         layer["results"] for layer in layers if isinstance(layer, Mapping) and layer.get("results")
     ]
-    return Results(Path(str(named[-1]).replace("\0", "") if named else "results").expanduser())
+    return Results.named(str(named[-1]).replace("\0", "") if named else "results")
 
 
 def _digests(files: Sequence[str | Path]) -> str | None:
@@ -113,31 +118,18 @@ def _cached(results: Results, name: str) -> Plan | None:
         return None
     studies = {study: StudyPlan(**fields) for study, fields in entry["plan"]["studies"].items()}
     plan = Plan(**entry["plan"] | {"studies": studies})
-    return plan if all(results.spec(key).is_file() for key in plan.specs) else None
-
-
-def _save(plan: Plan, specs: Mapping[str, Any], name: str | None) -> None:
-    try:
-        for key, spec in specs.items():
-            write_json(plan.folder.spec(key), spec)
-        if name:
-            entry = {"plan": asdict(plan), "digest": _digests(plan.files)}
-            write_json(plan.folder.own / "plans" / f"{name}.json", entry)
-    except OSError as error:
-        remedy = "Free some space or choose another `results` folder, and run again."
-        raise InputError(
-            f"cannot be written: {error.strerror}. {remedy}", file=plan.folder.root
-        ) from None
+    # While shards are outstanding, other runs may have finished some that would serve instead.
+    finished = all(map(results.has_shard, plan.shards))
+    return plan if finished and all(results.spec(key).is_file() for key in plan.specs) else None
 
 
 def _forget_damaged(plan: Plan) -> None:
-    """Drop the stamp of a stage whose files have gone or changed size, so that it runs again."""
-    for study in plan.studies:
-        for stage in STAGES:
-            stamp = Path(plan.stamp(study, stage))
-            if stamp.exists() and not is_intact(stamp, plan.folder.root / study):
-                stamp.unlink()
-    if Path(plan.report_stamp).exists() and not is_intact(
-        Path(plan.report_stamp), plan.folder.root
-    ):
-        Path(plan.report_stamp).unlink()
+    """Drop what Snakemake would take for finished although files of it have gone or changed."""
+    results = plan.folder
+    for key in plan.shards:
+        if results.shard(key).exists() and not results.has_shard(key):
+            remove(results.shard(key))
+    folders = {plan.stamp(study, stage): study for study in plan.studies for stage in STAGES}
+    for stamp, study in (folders | {plan.report_stamp: ""}).items():
+        if Path(stamp).exists() and not is_intact(Path(stamp), results.root / study):
+            Path(stamp).unlink(missing_ok=True)

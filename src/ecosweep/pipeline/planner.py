@@ -23,7 +23,7 @@ def make_plan(sources: Sources) -> tuple[Plan, Specs]:
     """Check everything, and write nothing."""
     loaded = load_config(sources)
     config = loaded.config
-    results = Results(Path(config.results).expanduser())
+    results = Results.named(config.results)
     _check_folder(results.root, loaded)
     prepared = {name: _prepare(name, loaded) for name in config.studies}
     with located("claims", file=loaded.origin("claims")):

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from concurrent.futures import CancelledError
 from typing import Any
 
 import dask
@@ -65,14 +66,20 @@ def connect(address: str, timeout: float) -> Any:
 
 def run_on_cluster(graph: Graph, client: Any, log: Callable[[str], None]) -> dict[range, Arrays]:
     """The scheduler gives the chunks of a worker that dies to the others."""
-    from distributed import as_completed
+    from distributed import KilledWorker, as_completed
 
     progress = Progress(len(graph.chunks), log)
     futures = client.compute([*graph.roots.values(), *graph.chunks], optimize_graph=False)
-    roots, chunks = futures[: len(graph.roots)], as_completed(futures[len(graph.roots) :])
+    roots, chunks = (
+        futures[: len(graph.roots)],
+        as_completed(futures[len(graph.roots) :], client.loop),
+    )
     del futures  # so that a chunk's result is freed once it is merged
-    for chunk in chunks:
-        if chunk.status != "finished":
-            chunk.result()
-        progress.advance()
-    return dict(zip(graph.roots, client.gather(roots), strict=True))
+    try:
+        for chunk in chunks:
+            if chunk.status != "finished":
+                chunk.result()
+            progress.advance()
+        return dict(zip(graph.roots, client.gather(roots), strict=True))
+    except (CancelledError, KilledWorker) as error:
+        raise JobError(f"the dask cluster gave up: {error} Restart it, and run again.") from None

@@ -1,6 +1,7 @@
 """Splits a study into shards, using again what earlier runs have finished."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ecosweep.pipeline.folders import Results, read_json
@@ -62,9 +63,10 @@ def plan_shards(
 def _finished(family: str, results: Results) -> list[tuple[str, Box]]:
     found = []
     for path in sorted(results.shards.glob(f"{family}-*.zarr")):
-        described = (read_json(path / "zarr.json") or {}).get("attributes", {}).get("box")
-        if described and shard_key(family, box := Box.of(**described)) == path.stem:
-            found.append((path.stem, box))
+        with suppress(TypeError, KeyError, ValueError):  # a damaged shard is not used
+            box = Box.of(**read_json(path / "zarr.json")["attributes"]["box"])
+            if shard_key(family, box) == path.stem:
+                found.append((path.stem, box))
 
     def place(shard: tuple[str, Box]) -> tuple[object, ...]:
         box = shard[1]

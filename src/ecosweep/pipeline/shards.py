@@ -14,6 +14,7 @@ from zarr.codecs import BloscCodec
 
 from ecosweep.arrays import Array, Arrays
 from ecosweep.pipeline.folders import read_json
+from ecosweep.pipeline.keys import key_of
 from ecosweep.studies.box import Box
 
 COMPRESSOR = BloscCodec(cname="zstd", clevel=1, shuffle="shuffle")
@@ -60,6 +61,8 @@ class StoredShard:
             self.box, self._checksums = Box.of(**attributes["box"]), attributes["checksums"]
         except (TypeError, KeyError, ValueError):
             raise DamagedShard(path) from None
+        if not path.stem.endswith(key_of(self.box.as_dict())):
+            raise DamagedShard(path)
 
     def read(self, node: range, names: Iterable[str] = ()) -> Arrays:
         prefix = _array_name(node, "")

@@ -8,21 +8,29 @@ import shlex
 import socket
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 from urllib.parse import urlsplit
 
+from snakemake.io import ancient
+
 from ecosweep.errors import InputError
-from ecosweep.pipeline.folders import Results, read_json
-from ecosweep.pipeline.plan import Plan, Sources, load_plan
+from ecosweep.pipeline.folders import Results, read_json, write_json
+from ecosweep.pipeline.plan import STAGES, Plan, Sources, load_plan
 from ecosweep.studies.box import Box
 
 TOP_LEVEL_KEYS = ("title", "seed", "results", "studies", "claims", "shards", "dask")
+LONG_AGO = 1_000_000_000
 MOST_THREADS = 16
+SECONDS_PER_THREAD = 300
+
+
+def _is_module(workflow: Any) -> bool:
+    return workflow.modifier.parent_modifier is not None
 
 
 def sources_of(workflow: Any, config: dict[str, Any]) -> Sources:
     files = tuple(dict.fromkeys(Path(str(file)) for file in workflow.configfiles))
-    if workflow.modifier.parent_modifier is not None:
+    if _is_module(workflow):
         # As a module, the config is whatever the importing workflow passed, among its own keys.
         own = {key: config[key] for key in TOP_LEVEL_KEYS if key in config}
         return Sources.of((), own, files[0].parent if files else Path())
@@ -31,30 +39,62 @@ def sources_of(workflow: Any, config: dict[str, Any]) -> Sources:
     return Sources.of(files, dict(workflow.config_settings.config))
 
 
-def stop(message: object) -> None:
+def stop(message: object) -> NoReturn:
     """End with the message alone, where an exception would bury it in a traceback."""
     print(f"ecosweep: {message}", file=sys.stderr, flush=True)
     raise SystemExit(2)
 
 
 class Jobs:
-    """A function that takes ``output`` or ``attempt`` is not compared between runs by Snakemake.
-    That is wanted: the keys in the paths decide what reruns, and nothing else should."""
+    """The keys in the paths decide what reruns, and nothing else should. So inputs are ``ancient``,
+    and a parameter's function takes ``output``, which keeps Snakemake from comparing its value."""
 
     def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
         self._workflow = workflow
         # A job on a cluster reads the Snakefile again, but must not read the config again.
         self.plan = Plan("results", {}, "0", None, [], [])
         if not workflow.remote_exec:
-            try:
-                self.plan = load_plan(sources_of(workflow, config), save=True)
-            except InputError as error:
-                stop(error)
+            self._prepare(config)
         self.results, self.results_pattern = self.plan.results, re.escape(self.plan.results)
-        folder = self.plan.folder
-        self._outstanding = {
-            k: s for k, s in self.plan.shards.items() if not folder.shard(k).exists()
-        }
+        self.study_pattern = "|".join(map(re.escape, self.plan.studies)) or "[^/]+"
+        has_shard = self.plan.folder.has_shard
+        self._outstanding = {key: s for key, s in self.plan.shards.items() if not has_shard(key)}
+
+    def _prepare(self, config: dict[str, Any]) -> None:
+        workflow = self._workflow
+        try:
+            self.plan = plan = load_plan(sources_of(workflow, config), save=True)
+            self._set_alarms()
+            if not workflow.output_settings.dryrun and read_json(plan.folder.dask) != plan.dask:
+                write_json(plan.folder.dask, plan.dask)
+        except InputError as error:
+            stop(error)
+        except OSError as error:
+            remedy = "Free some space or choose another `results` folder, and run again."
+            stop(f"{error.filename or 'results'}: cannot be written: {error.strerror}. {remedy}")
+        if not _is_module(workflow):
+            # Or else a queued job's Snakemake would parse them, and fail on a half-made edit.
+            workflow.config_settings.configfiles = []
+
+    def _alarm(self, study: str, stage: str) -> str:
+        return str(self.plan.folder.own / "alarms" / study / f".{stage}")
+
+    def _set_alarms(self) -> None:
+        """Snakemake holds a file that exists to be current, even if its input is missing. So each
+        file with a plain name has an empty folder for an input, dated now if it is out of date."""
+        plan, due = self.plan, {("", "report"): not Path(self.plan.report_stamp).exists()}
+        for study in plan.studies:
+            due |= {(study, stage): not Path(plan.stamp(study, stage)).exists() for stage in STAGES}
+        due["", "report"] = any(due.values())
+        for name, is_due in due.items():
+            alarm = Path(self._alarm(*name))
+            alarm.mkdir(parents=True, exist_ok=True)
+            if is_due or alarm.stat().st_mtime != LONG_AGO:
+                # Made anew, as only its owner may date a folder, and results may be a group's.
+                alarm.rmdir()
+                alarm.mkdir(exist_ok=True)
+                if not is_due:
+                    os.utime(alarm, (LONG_AGO, LONG_AGO))
 
     def command(self, wildcards: Any, output: Any) -> str:
         results = getattr(wildcards, "results", self.results)
@@ -65,39 +105,39 @@ class Jobs:
         return shlex.join(words)
 
     def shards(self, wildcards: Any) -> list[str]:
-        return [
-            str(self.plan.folder.shard(key)) for key in self.plan.studies[wildcards.study].shards
-        ]
+        keys = self.plan.studies[wildcards.study].shards
+        return [ancient(str(self.plan.folder.shard(key))) for key in keys]
 
-    def gathered(self, wildcards: Any) -> str:
-        return self.plan.stamp(wildcards.study, "gather")
+    def _stamps(self, study: str, last: str) -> list[str]:
+        stages = STAGES[: STAGES.index(last) + 1]
+        return [ancient(self.plan.stamp(study, stage)) for stage in stages]
 
-    def analysed(self, wildcards: Any) -> str:
-        return self.plan.stamp(wildcards.study, "analyse")
+    def gathered(self, wildcards: Any) -> list[str]:
+        return self._stamps(wildcards.study, "gather")
 
-    def stamps(self) -> list[str]:
-        studies = self.plan.studies
-        return [self.plan.stamp(name, stage) for name in studies for stage in studies[name].keys]
+    def analysed(self, wildcards: Any) -> list[str]:
+        return self._stamps(wildcards.study, "analyse")
 
-    def stamp_of_file(self, wildcards: Any) -> str:
+    def everything(self) -> list[str]:
+        stamps = [stamp for study in self.plan.studies for stamp in self._stamps(study, "plot")]
+        return [*stamps, self._alarm("", "report")]
+
+    def behind_file(self, wildcards: Any) -> list[str]:
         stage = {".zarr": "gather", ".csv": "analyse"}.get(Path(wildcards.file).suffix, "plot")
-        if wildcards.study not in self.plan.studies:
-            stop(f"the config has no study {wildcards.study!r}.")
-        return self.plan.stamp(wildcards.study, stage)
+        return [self._stamps(wildcards.study, stage)[-1], self._alarm(wildcards.study, stage)]
 
     def threads(self, wildcards: Any) -> int:
-        """Share out the cores when long jobs are few. Otherwise one each wastes least on imports."""
-        seconds = self._outstanding.get(wildcards.key, 0)
-        if self._workflow.remote_exec:
-            return MOST_THREADS  # Snakemake caps it at what the job was given
-        rivals = sum(other > seconds / 4 for other in self._outstanding.values())
-        spare = (
-            1
-            if self._workflow.non_local_exec
-            else (self._workflow.resource_settings.cores or 1) // max(rivals, 1)
-        )
-        wanted = max(min(spare, math.ceil(seconds)), math.ceil(seconds / 300), 1)
-        return 1 if self.plan.dask else min(wanted, MOST_THREADS)
+        """On a cluster this follows from the spec alone, so the queued job finds the same number.
+        Here, cores are shared out when jobs are few: one each wastes least on imports."""
+        workflow, seconds = self._workflow, self._outstanding.get(wildcards.key, 0)
+        if workflow.remote_exec or workflow.non_local_exec:
+            wanted = math.ceil(_estimate(wildcards)[0] / SECONDS_PER_THREAD)
+            on_dask = read_json(Results(Path(wildcards.results)).dask)
+        else:
+            rivals = sum(other > seconds / 4 for other in self._outstanding.values())
+            share = (workflow.resource_settings.cores or 1) // max(rivals, 1)
+            wanted, on_dask = min(share, math.ceil(seconds)), self.plan.dask
+        return 1 if on_dask else min(max(wanted, 1), MOST_THREADS)
 
     def memory(self, wildcards: Any, threads: int, attempt: int) -> int:
         return round((700 + 100 * threads + 3e-6 * _estimate(wildcards)[1]) * 2 ** (attempt - 1))
@@ -115,7 +155,7 @@ class Jobs:
                     (parts.hostname, parts.port or 8786), self.plan.dask["timeout"]
                 ).close()
             except (OSError, ValueError) as error:
-                remedy = "Start `dask scheduler` and correct the address, or remove `dask` from the config."
+                remedy = "Start `dask scheduler` or correct the address, or remove `dask`."
                 stop(f"dask.scheduler: cannot reach {address} ({error}). {remedy}")
 
 
