@@ -22,6 +22,7 @@ studies:
     model: open_lotka_volterra
     start: {X: 1.3, Y: 1}
     sweep: {bx: [-0.1, 0, 0.1], by: [-0.1, 0, 0.1]}
+    plot: {cells: [{bx: 0.1, by: 0}, {bx: -0.1, by: 0}, {bx: 0, by: 0.1}, {bx: 0, by: -0.1}]}
     time: 80
     samples: 2001
 
@@ -37,10 +38,9 @@ studies:
   flux_equilibria:
     kind: regimes
     group: *huriev
-    description: How much stocking of predators can the prey bear? (Conclusions 1-4)
+    description: How much stocking of predators can the prey bear? (Conclusion 4)
     model: open_lotka_volterra
     sweep:
-      bx: [-0.1, 0, 0.1]
       by: {from: -0.5, to: 1.5, points: 21}
 
   basin_a:
@@ -100,6 +100,7 @@ studies:
     samples: 101
     replicates: 20000
     fit: {per: A**2}
+    plot: {cells: [{A: 0.07, dt: 0.01, scheme: heun, distribution: uniform}]}
 
   long_noise:
     kind: noise
@@ -144,6 +145,7 @@ studies:
       k3: A*max(1 - abs(i - 3), 0)
       k4: A*max(1 - abs(i - 4), 0)
     sweep: {i: [1, 2, 3, 4]}
+    plot: {cells: [{i: 2}, {i: 4}]}
     dt: 0.01
     time: 10
     samples: 101
@@ -175,6 +177,7 @@ studies:
     model: saunders
     noise: {p: alpha, h: alpha}
     sweep: {alpha: [0.5, 1, 2, 3, 4, 5]}
+    plot: {cells: [{alpha: 0.5}, {alpha: 5}]}
     boundary: reflect
     dt: 1e-4
     time: 410
@@ -188,6 +191,13 @@ studies:
     description: What does doubling each rate do when the prey grow exponentially? (Figs. 2-3)
     model: hayes_exponential
     sweep: &doubled {a: [0.3, 0.6], b: [0.01, 0.02], c: [0.1, 0.2], d: [0.001, 0.002]}
+    plot: &one_at_a_time
+      cells:
+        - {a: 0.3, b: 0.01, c: 0.1, d: 0.001}
+        - {a: 0.6, b: 0.01, c: 0.1, d: 0.001}
+        - {a: 0.3, b: 0.02, c: 0.1, d: 0.001}
+        - {a: 0.3, b: 0.01, c: 0.2, d: 0.001}
+        - {a: 0.3, b: 0.01, c: 0.1, d: 0.002}
     time: 200
     samples: 2001
 
@@ -199,6 +209,7 @@ studies:
     parameters: {a: 0.3*f, c: 0.1*f}
     start: {x: 0.8*c/d, y: 0.8*a/b}
     sweep: {f: [1, 1.5, 2, 3, 4, 5]}
+    plot: {cells: [{f: 1}, {f: 2}, {f: 4}]}
     time: 200
     samples: 2001
 
@@ -208,6 +219,7 @@ studies:
     description: And what does doubling each rate do when the prey are logistic? (Figs. 2 and 5)
     model: hayes_logistic
     sweep: *doubled
+    plot: *one_at_a_time
     time: 300
     samples: 1501
 
@@ -223,11 +235,11 @@ studies:
   last_sets:
     kind: trajectories
     group: *hayes
-    description: >-
-      The three sets of section 5 are (c, d) = (0.15, 0.0017), (0.22, 0.0017) and (0.1, 0.002).
+    description: Where do the three last sets of section 5 settle?
     model: hayes_logistic
     parameters: {a: 0.5, b: 0.007, K: 400}
     sweep: {d: [0.0017, 0.002], c: [0.1, 0.15, 0.22]}
+    plot: {cells: [{c: 0.15, d: 0.0017}, {c: 0.22, d: 0.0017}, {c: 0.1, d: 0.002}]}
     time: 300
     samples: 1501
 
@@ -253,9 +265,10 @@ studies:
     model: kalnins_equations
     kick: {Py: k_r, Pd: k_r}
     sweep: {k_r: [0, 0.134]}
-    extinction: {Py: 0, Pd: 0}
-    time: 60
-    replicates: 50000
+    extinction: {Pd: 0}
+    time: 200
+    samples: 2001
+    replicates: 20000
 
   process_of_the_listing:
     kind: gillespie
@@ -266,8 +279,9 @@ studies:
     model: kalnins_listing
     kick: {Py: k_r, Pd: k_r}
     sweep: {k_r: [0, 0.03, 0.067, 0.1, 0.134, 0.17, 0.2]}
+    plot: {cells: [{k_r: 0}, {k_r: 0.134}]}
     max_events: 4000
-    time: 400
+    time: 600
     samples: 2001
     replicates: 1000
     paths: 200
@@ -279,6 +293,7 @@ studies:
     model: kalnins_listing
     kick: {Py: k_r, Pd: k_r}
     sweep: {k_r: [0, 0.03, 0.067, 0.1, 0.134, 0.17, 0.2]}
+    plot: {cells: [{k_r: 0}, {k_r: 0.134}]}
     extinction: {Py: 0, Pd: 0}
     time: 200
     replicates: 4000

@@ -10,10 +10,12 @@ from ecosweep.figures.series import TIME_LABEL, finish_series, fit_scale, state_
 from ecosweep.figures.style import INK, THEORY
 from ecosweep.figures.view import Drawing, View, add_key, line, name_axes, panels
 
+FEWEST_SURVIVORS = 30
+
 
 def sample_paths(view: View, **look: Any) -> Drawing:
     """Draw one path of a few cells, against time and in the phase plane."""
-    cells, planar = view.selections(view.dims, 3), len(view.variables) > 1
+    cells, planar = view.selections(view.dims, 2), len(view.variables) > 1
     ratios = {"width_ratios": [2, 1]} if planar else {}
     figure, axes = panels(
         len(cells) * (1 + planar), 1 + planar, aspect=0.58 if planar else 0.4, **ratios
@@ -42,19 +44,26 @@ def sample_paths(view: View, **look: Any) -> Drawing:
 
 
 def moments(view: View) -> Drawing:
-    cells = view.selections(view.dims, 6 if len(view.dims) < 2 else 4)
+    cells = view.selections(view.dims, 4)
     figure, axes = panels(len(cells), aspect=0.55 if len(cells) == 1 else 0.7)
+    lowest = 0 if view.study.model_text["nonnegative"] else -np.inf
     for panel, cell in zip(axes, cells, strict=True):
-        chosen = view.data[["state_mean", "state_variance"]].sel(cell).load()
+        survivors = view.data["survivors"].sel(cell).values
+        enough = np.count_nonzero(survivors >= min(FEWEST_SURVIVORS, survivors[0]))
+        chosen = (
+            view.data[["state_mean", "state_variance"]].sel(cell).isel(time=slice(enough)).load()
+        )
         for name in view.variables:
             mean, variance = (array.sel(variable=name) for array in chosen.values())
-            band = mean - variance**0.5, mean + variance**0.5
+            band = (mean - variance**0.5).clip(min=lowest), mean + variance**0.5
             panel.fill_between(chosen["time"], *band, color=view.colour(name), alpha=0.2, lw=0)
             panel.plot(chosen["time"], mean, color=view.colour(name))
         fit_scale(panel, chosen["state_mean"])
         title_panel(panel, view, cell, len(cells))
     finish_series(view, axes)
     caption = "Mean of the surviving paths, with a band of one standard deviation."
+    if view.data["survivors"].isel(time=-1).min() < min(FEWEST_SURVIVORS, view.study.replicates):
+        caption += f" It is drawn while {FEWEST_SURVIVORS} or more survive."
     return Drawing("moments", figure, caption + view.shown(len(cells), view.dims))
 
 

@@ -81,7 +81,7 @@ def draw_curves(panel: Any, view: View, x: str, y: str, selection: Selection) ->
     values = model.values(cells | dict(zip((x, y), np.meshgrid(*axes), strict=True)))
     for index, (caption, text) in enumerate(sorted(view.study.style["curves"].items())):
         height = np.ma.masked_invalid(evaluate([model.parse(text)], values)[0])
-        colour, dashes = (INK, RED)[index % 2], DASHES[index % len(DASHES)]
+        colour, dashes = (RED, INK)[index % 2], DASHES[index % len(DASHES)]
         if height.min() < 0 < height.max():
             panel.contour(*axes, height, [0], colors=colour, linestyles=[dashes], linewidths=1.4)
             entries[plain(caption)] = line(color=colour, linestyle=dashes)

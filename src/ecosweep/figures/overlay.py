@@ -23,9 +23,9 @@ class Overlay:
         ]
         self._colour, self._style = several[:1], styled[-1:]
         rest = [name for name in dims if name not in self._colour + self._style]
-        self.panels = view.selections(rest, most_panels)
-        self._coloured = view.selections(self._colour, 8)
-        self._styled = view.selections(self._style, 3)
+        self.panels = view.thinned(rest, most_panels)
+        self._coloured = view.thinned(self._colour, 8)
+        self._styled = view.thinned(self._style, 3)
         self.note = view.shown(len(self.panels) * len(self._coloured) * len(self._styled), dims)
 
     def _colours(self) -> Sequence[Any]:

@@ -20,7 +20,7 @@ class Measure:
     values: xr.DataArray
     error: xr.DataArray | None = None
     theory: xr.DataArray | None = None
-    limits: tuple[float, float] | None = None  # of a map's colours
+    limits: tuple[float, float] | None = None  # what the axis or the colours must span
 
 
 def is_map(view: View, dims: Sequence[str]) -> bool:
@@ -102,6 +102,12 @@ def _points(view: View, measures: Sequence[Measure], dims: list[str]) -> tuple[A
             panel.margins(x=0.3)
         elif is_logarithmic(positions):
             panel.set_xscale("log")
+            if len(positions) <= 7:
+                panel.set_xticks(positions, [f"{value:.3g}" for value in positions])
+                panel.set_xticks([], minor=True)
+        if measure.limits:
+            panel.update_datalim([(positions[0], limit) for limit in measure.limits])
+            panel.autoscale_view()
         if index < len(cells):
             panel.set_title(view.describe(cell))
         if index % len(cells) == 0:

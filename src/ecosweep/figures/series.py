@@ -29,7 +29,7 @@ def fit_scale(panel: Any, states: xr.DataArray) -> None:
 
 def time_series(view: View, name: str, states: xr.DataArray, caption: str, **look: Any) -> Drawing:
     """Draw ``states(time, variable)`` with a panel for each cell."""
-    cells = view.selections(view.dims, 16 if all(view.size(d) <= 4 for d in view.dims) else 12)
+    cells = view.selections(view.dims, 9)
     figure, axes = panels(len(cells), aspect=0.55 if len(cells) == 1 else 0.7)
     for panel, cell in zip(axes, cells, strict=True):
         chosen = states.sel(cell).load()

@@ -1,4 +1,4 @@
-"""Colours and type. The palettes are Okabe and Ito's and Paul Tol's, safe for colour-blind readers."""
+"""Colours and type. The palettes, Okabe and Ito's and Paul Tol's, are colour-blind safe."""
 
 from typing import Any
 
@@ -48,6 +48,7 @@ ATTRACTORS = {
 PARAMETERS: dict[str, Any] = {
     "font.size": 9,
     "axes.titlesize": 9,
+    "axes.titley": 1.0,  # a fixed place spares the layout a third of its work
     "figure.titlesize": 10.5,
     "figure.labelsize": 9,
     "legend.frameon": False,

@@ -22,7 +22,7 @@ from ecosweep.symbols import split_symbol
 Selection = dict[str, Any]  # a value for each of some swept names
 
 _OPTION_LABELS = {"dt": "time step"}
-_OPTION_WORDS = {"heun": "Heun", "euler": "Euler", "ito": "Itô", "stratonovich": "Stratonovich"}
+_OPTION_WORDS = {"ito": "Itô", "uniform": "uniform"}
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,21 @@ class View:
         return ordered
 
     def selections(self, dims: Sequence[str], most: int) -> list[Selection]:
-        """Return the cells of ``dims``, thinned evenly to at most ``most``."""
+        """Return the cells of ``dims`` that get a panel: those of `plot.cells`, or an even choice."""
+        listed = [{n: cell[n] for n in dims if n in cell} for cell in self.study.style["cells"]]
+        distinct = [
+            cell for index, cell in enumerate(listed) if cell and cell not in listed[:index]
+        ]
+        completed = [
+            cell | rest
+            for cell in distinct
+            for rest in self.thinned(
+                [n for n in dims if n not in cell], max(most // len(distinct), 1)
+            )
+        ]
+        return [{n: cell[n] for n in dims} for cell in completed] or self.thinned(dims, most)
+
+    def thinned(self, dims: Sequence[str], most: int) -> list[Selection]:
         counts = {name: self.size(name) for name in dims}
         while math.prod(counts.values()) > most:
             name = max(counts, key=lambda name: (counts[name], self.is_numeric(name)))
@@ -101,9 +115,11 @@ class View:
 
     def describe(self, selection: Mapping[str, Any]) -> str:
         return ", ".join(
-            _OPTION_WORDS.get(value, value)
+            _OPTION_WORDS.get(value, value.capitalize())
             if isinstance(value, str)
-            else f"{self.symbol(name)} = {value:.4g}".replace("= -", "= −")
+            else f"{self.symbol(name)}{'(0)' * (name in self.variables)} = {value:.5g}".replace(
+                "= -", "= −"
+            )
             for name, value in selection.items()
         )
 
@@ -172,7 +188,7 @@ def add_key(figure: Figure, entries: Mapping[str, Any]) -> None:
     """Put the legend under the panels, where it covers no data."""
     if entries:
         longest = max(len(re.sub(r"[$_^{}]|\\\w+", "", text)) for text in entries)
-        fitting = max(int(figure.get_figwidth() / (0.6 + 0.064 * longest)), 1)
+        fitting = max(int(figure.get_figwidth() / (0.55 + 0.06 * longest)), 1)
         rows = math.ceil(len(entries) / fitting)
         figure.set_figheight(figure.get_figheight() + 0.18 * (rows - 1))
         labels = [f" {text}" if text.startswith("_") else text for text in entries]

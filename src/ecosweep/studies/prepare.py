@@ -9,7 +9,7 @@ from typing import Any, get_args
 from ecosweep.errors import InputError, located, suggest
 from ecosweep.limits import check_limit
 from ecosweep.model.expressions import to_text
-from ecosweep.model.fields import validated
+from ecosweep.model.fields import as_number, validated
 from ecosweep.model.loading import load_model, model_path
 from ecosweep.model.model import Model, build_model, names_in, require_variables
 from ecosweep.model.noise import DEMOGRAPHIC
@@ -61,6 +61,8 @@ def prepare(written: Any, folder: Path, seed: int) -> Prepared:
     check_limit("bytes of results for one study", cost.bytes * cells, "Use fewer cells or samples.")
 
     style = given.plot.model_dump() | {key: mapping[key] for key in ("symbols", "labels")}
+    with located("plot", "cells"):
+        style["cells"] = [_cell(cell, sweep) for cell in given.plot.cells]
     for caption, curve in given.plot.curves.items():
         with located("plot", "curves", caption):
             style["curves"][caption] = to_text(model.parse_constant(curve))
@@ -103,6 +105,18 @@ def _axis(name: str, written: Any, is_option: bool, given: Any) -> list[Value]:
         if is_option and (smallest := min(map(float, values))) <= 0:
             raise InputError(f"must be greater than 0, not {smallest:g}.")
         return values
+
+
+def _cell(written: Mapping[str, Any], sweep: dict[str, list[Value]]) -> dict[str, Value]:
+    cell = {}
+    for name, value in written.items():
+        with located(name):
+            if name not in sweep:
+                raise InputError(f"is not swept. {suggest(name, sweep)}")
+            cell[name] = value if isinstance(sweep[name][0], str) else as_number(value)
+            if cell[name] not in sweep[name]:
+                raise InputError(f"{value!r} is not in the sweep. Choose one of its values.")
+    return cell
 
 
 def _apply(given: Any, mapping: dict[str, Any], sweep: dict[str, list[Value]]) -> Model:

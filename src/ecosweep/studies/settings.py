@@ -118,6 +118,8 @@ class PlotSettings(Section):
     """The swept name or variable to put on the horizontal axis."""
     y: Name | None = None
     """The swept name or variable to put on the vertical axis."""
+    cells: list[dict[Name, Any]] = Field(default_factory=list, max_length=16)
+    """The cells that get a panel each, as in `[{K: 3}, {K: 5}]`. By default an even choice."""
     curves: dict[Text, Expression] = Field(default_factory=dict)
     """Drawn over maps of parameters: for each caption, the curve where its expression is zero."""
 

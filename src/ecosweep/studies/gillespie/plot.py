@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ecosweep.figures import ensembles
 from ecosweep.figures.response import Measure, response
@@ -15,7 +16,9 @@ def plot(view: View) -> Iterator[Drawing]:
             view, "survival", "chance of persisting", caption, ("persistence", None, None)
         )
         measures = [
-            _measure(view, "summary", "extinct_fraction", "share that dies out"),
+            replace(
+                _measure(view, "summary", "extinct_fraction", "share that dies out"), limits=(0, 1)
+            ),
             _measure(view, "summary", "mean_extinction_time", "mean time to extinction"),
         ]
         caption = "Extinctions within the run. Where some paths persist, the mean is a lower bound."
@@ -30,7 +33,7 @@ def plot(view: View) -> Iterator[Drawing]:
                 name,
             )
             for name in view.variables[:2]
-            for column in ("periodicity", "spread", "relative_spread")
+            for column in ("periodicity", "spread")
         ]
         yield from response(
             view, "fluctuations", measures, "How regularly and how widely single paths swing."

@@ -8,7 +8,7 @@ import xarray as xr
 from ecosweep.categories import EquilibriumType, Regime
 from ecosweep.figures.maps import draw_categories, draw_curves, plane
 from ecosweep.figures.phase_plane import draw_equilibria, draw_nullclines
-from ecosweep.figures.style import CATEGORY, GREEN, GREY, INK, ORANGE, RED, SERIES, WINE
+from ecosweep.figures.style import CATEGORY, GREEN, GREY, INK, ORANGE, SERIES, WINE
 from ecosweep.figures.view import (
     Drawing,
     Selection,
@@ -25,7 +25,7 @@ from ecosweep.studies.regimes.branches import chain, follow_branches
 
 BIFURCATIONS: dict[str, dict[str, Any]] = {
     "hopf": {"label": "Hopf", "marker": "D", "color": INK, "linestyle": (0, (4, 2.5))},
-    "fold": {"label": "fold", "marker": "s", "color": RED, "linestyle": "-"},
+    "fold": {"label": "fold", "marker": "s", "color": INK, "linestyle": "-"},
     "transcritical": {
         "label": "transcritical",
         "marker": "^",
@@ -61,7 +61,7 @@ def plot(view: View) -> Iterator[Drawing]:
 
 
 def _types(grid: xr.Dataset) -> xr.DataArray:
-    on_boundary = (grid["equilibria"] >= 0).all("variable") & (grid["equilibrium_type"] <= 2)
+    on_boundary = (grid["equilibria"] >= 0).all("variable") & (grid["eigenvalue_real"] <= 0)
     others = xr.where(on_boundary, DYING_OUT, NO_COEXISTENCE)
     return grid["equilibrium_type"].where(grid["regime"] <= Regime.UNSTABLE, others)
 
@@ -88,8 +88,12 @@ def _map(
         code: (word.replace("_", " "), CATEGORY[word.replace("_", " ")])
         for code, word in words.items()
     }
-    needed = ["regime"] if name == "regimes" else ["regime", "equilibria", "equilibrium_type"]
-    first = view.data[needed].isel(equilibrium=0, drop=True, missing_dims="ignore")
+    needed = (
+        ["regime"]
+        if name == "regimes"
+        else ["regime", "equilibria", "equilibrium_type", "eigenvalue_real"]
+    )
+    first = view.data[needed].isel(equilibrium=0, eigenvalue=0, drop=True, missing_dims="ignore")
     areas, lines = {}, {}
     for panel, cell in zip(axes, cells, strict=True):
         areas |= draw_categories(panel, codes(plane(first, x, y, cell)), legend)

@@ -38,7 +38,7 @@ def _phase_portraits(view: View) -> Drawing:
     dynamic = [name for name in view.dims if name in model.parameters_behind(model.dynamics)]
     # Paths that differ only in their start share a panel.
     overlay = Overlay(view, [name for name in view.dims if name not in dynamic], most_panels=6)
-    cells = view.selections(dynamic, 16 if all(view.size(name) <= 4 for name in dynamic) else 9)
+    cells = view.selections(dynamic, 9)
     figure, axes = panels(len(cells), aspect=0.85)
     key: dict[str, Any] = {"start": line(color=INK, **START)}
     for panel, cell in zip(axes, cells, strict=True):
