@@ -9,7 +9,7 @@ atom    = number | name | name "(" sum {"," sum} ")" | "(" sum ")"
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import lru_cache, reduce
 from itertools import pairwise
 
@@ -43,13 +43,15 @@ def names_used(text: str) -> set[str]:
     return {token for token, after in pairwise(tokens) if token not in CALLABLE or after != "("}
 
 
-def parse(text: str | float, names: Mapping[str, Expr]) -> Expr:
+def parse(text: str | float, names: Mapping[str, Expr], varying: Collection[str] = ()) -> Expr:
     """Parse ``text``, in which each of ``names`` stands for the given expression.
+
+    ``varying`` holds names that exist, but that a constant cannot use.
 
     >>> parse("2*X^2 − X/4", {"X": sympy.Symbol("X")})
     2*X**2 - X/4
     """
-    parser = _Parser(str(text), names)
+    parser = _Parser(str(text), names, varying)
     expression = parser.sum(depth=0)
     parser.expect("")
     operations, depth = measure(expression)
@@ -87,8 +89,8 @@ def _bounded(expression: Expr) -> Expr:
 
 
 class _Parser:
-    def __init__(self, text: str, names: Mapping[str, Expr]) -> None:
-        self.text, self.names = text, names
+    def __init__(self, text: str, names: Mapping[str, Expr], varying: Collection[str]) -> None:
+        self.text, self.names, self.varying = text, names, varying
         self.tokens = [*tokenise(text), ""]
         self.position = 0
 
@@ -119,7 +121,8 @@ class _Parser:
         while sign := self.take("+", "-"):
             term = self.product(depth)
             terms.append(term if sign == "+" else -term)
-        return sympy.Add(*terms)
+        total = sympy.Add(*terms)  # which adds up the factors of like terms
+        return sympy.Add(*map(_bounded, sympy.Add.make_args(total))) if terms[1:] else total
 
     def product(self, depth: int) -> Expr:
         factors = [self.signed(depth)]
@@ -148,6 +151,8 @@ class _Parser:
         if _NUMBER.fullmatch(token):
             exact = token.isdigit() and len(token) < 4000
             return sympy.Integer(int(token)) if exact else number(float(token))
+        if token in ("[", "{"):
+            raise self.error(f"{token!r} is not understood. Use round brackets.")
         if not NAME.fullmatch(token):
             place = f"before {token!r}" if token else "at the end"
             raise self.error(f"a number or name is missing {place}. Complete the expression.")
@@ -177,9 +182,26 @@ class _Parser:
         if self.take("("):
             hint = "Did you mean 'log'?" if name == "ln" else suggest(name, CALLABLE)
             raise self.error(f"{name!r} is not a function. {hint}")
+        if name in self.varying:
+            raise self.error(
+                f"{name!r} changes along a path, and this value cannot. Use numbers and "
+                "parameters. In a model, what changes goes under `definitions`."
+            )
+        if not self.names:
+            raise InputError(f"must be a number, not {_quote(self.text)}.")
+        raise self.error(f"{name!r} is not declared. {self.remedy(name)}")
+
+    def remedy(self, name: str) -> str:
+        if name in CALLABLE:
+            return f"A function needs brackets, as in {name}(X)."
+        if name == "e":
+            return "Add it to `parameters`, or write exp(X) for e^X."
         known = [known for known in self.names if known != "t"]
-        hint = suggest(name, known) if known else "Give a number."
-        raise self.error(f"{name!r} is not a name that can be used here. {hint}")
+        for cut in range(1, len(name)):
+            if name[:cut] in known and name[cut:] in known:
+                return f"To multiply, write {name[:cut]}*{name[cut:]}."
+        hint = suggest(name, known)
+        return hint if hint.startswith("Did") else "Add it to `parameters`."
 
 
 def to_text(expression: Expr) -> str:

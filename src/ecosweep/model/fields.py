@@ -55,6 +55,8 @@ def _whole(value: Any) -> int:
 
 def _name(value: Any) -> str:
     name = normal_name(str(value))
+    if name.endswith(("/dt", "'")):
+        raise InputError("is not a name. Write the variable alone, as in `X: r*X`.")
     if name[:1].isdigit() or name.endswith(")"):
         raise InputError("is not a name. If a comma split a value, quote it or use a point.")
     if not NAME.fullmatch(name) or len(name) > 100:
@@ -125,8 +127,14 @@ def _problem(fault: Any, section: type[Section]) -> str:
     if kind in ("model_type", "dict_type"):
         return f"must be a mapping such as {{name: value}}, not {_shown(value)}."
     if kind == "too_short":
-        return f"needs at least {fault['ctx']['min_length']} entries. Add more."
+        fewest = fault["ctx"]["min_length"]
+        return f"needs at least {fewest} {'entry' if fewest == 1 else 'entries'}. Add more."
+    if kind == "too_long":
+        return f"takes at most {fault['ctx']['max_length']} entries. Remove the others."
+    if kind == "list_type":
+        return f"must be a list in square brackets, not {_shown(value)}."
     wanted = fault["msg"].replace("Input should", "must").replace("a valid ", "a ")
+    wanted = wanted.replace("greater than or equal to", "at least")
     return f"{wanted}, not {_shown(value)}."
 
 

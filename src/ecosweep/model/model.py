@@ -1,6 +1,6 @@
 """A model as sympy expressions, built from its mapping and printed back to one."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -72,7 +72,7 @@ class Model:
         for name, definition in self.definitions.items():
             if names_in([definition]) <= set(self.parameters):
                 usable[name] = definition
-        return parse(text, usable)
+        return parse(text, usable, ["t", *self.start, *self.definitions])
 
     def parse(self, text: str | float) -> Expr:
         """Parse an expression of the parameters, the variables and time."""
@@ -148,15 +148,16 @@ def build_model(mapping: Mapping[str, Any], swept: Iterable[str] = ()) -> Model:
     season = mapping.get("season") or {}
     own = {name: sympy.Symbol(name) for name in swept}
     declared = {**mapping.get("parameters", {}), **dict.fromkeys(own.keys() - variables.keys(), 0)}
-    constants = _symbols(declared)
+    constants, varying = _symbols(declared), ["t", *variables]
 
     with located("parameters"):
         fixed = {name: text for name, text in declared.items() if name not in own}
         parameters = {name: own[name] for name in sorted(declared) if name in own}
-        parameters |= _parse_each(_in_dependency_order(fixed), constants)
+        parameters |= _parse_each(_in_dependency_order(fixed), constants, varying)
     with located("variables"):
         given = {name: 0 if name in own else text for name, text in variables.items()}
-        start = _parse_each(given, constants) | {name: own[name] for name in own if name in given}
+        start = _parse_each(given, constants, varying)
+        start |= {name: own[name] for name in own if name in given}
 
     names = {"t": TIME} | constants | _symbols(variables, season.get("integrals", {}))
     definitions = {}
@@ -208,11 +209,13 @@ def _texts(expressions: Mapping[str, Expr]) -> dict[str, str]:
     return {name: to_text(value) for name, value in sorted(expressions.items())}
 
 
-def _parse_each(texts: Mapping[str, Any], names: Mapping[str, Expr]) -> dict[str, Expr]:
+def _parse_each(
+    texts: Mapping[str, Any], names: Mapping[str, Expr], varying: Collection[str] = ()
+) -> dict[str, Expr]:
     parsed = {}
     for name, text in texts.items():
         with located(name):
-            parsed[name] = parse(text, names)
+            parsed[name] = parse(text, names, varying)
     return parsed
 
 

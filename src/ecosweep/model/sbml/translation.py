@@ -198,7 +198,7 @@ class Translation:
             with self.formulas.expanding(key):
                 return self.reported(key, self.formulas.term(formula.getMath(), self.initially))
         if (stated := self.stated(key)) is None:
-            raise InputError(f"{key!r} has no initial value. Give it one in the file.")
+            raise InputError(f"{key!r} has no value. Give it one in the file.")
         value = literal(stated)
         if key not in self.species:
             return value

@@ -7,6 +7,8 @@ from scipy.optimize import minimize_scalar
 
 from ecosweep.arrays import Array
 
+SIGNIFICANT_RISE = 3.0  # standard errors by which a peak must stand above the power at zero
+
 
 def exact_peak(density: Callable[[Array], Array], rates: Array) -> tuple[float, float]:
     """Return the peak of a linear system's spectrum, whose eigenvalues ``rates`` say where to look."""
@@ -27,44 +29,67 @@ def exact_peak(density: Callable[[Array], Array], rates: Array) -> tuple[float, 
 def estimated_peak(frequencies: Array, power: Array, residuals: Array) -> tuple[Array, Array]:
     """Return the peak's frequency and height, and each batch's part in their errors.
 
-    Near a resonance 1/S is a quadratic in ω², so that is fitted over the upper half of the peak.
-    The highest ordinate alone would be too high, and tied to the grid.
+    The highest ordinate would be too high, and tied to the grid. So a curve is fitted to the upper
+    half of the peak. A frequency that is not a smooth summit of that curve has no error.
     """
-    noise = np.median(np.sqrt((residuals**2).sum(axis=0)) / np.maximum(power, 1e-300))
-    smooth = _smoothed(power, noise if noise > 0 else 1.0)
-    top = int(np.argmax(smooth))
-    low = np.flatnonzero(smooth < 0.55 * smooth[top])
-    first, last = low[low < top].max(initial=-1) + 1, low[low > top].min(initial=len(power)) - 1
-    band = slice(max(min(first, top - 1), 0), max(last, top + 1, 2) + 1)
-    square = frequencies[band] ** 2
-    position = (square - square.mean()) / np.ptp(square)
-    # A spectrum that only falls is flat at zero, and noise on that plateau is no peak.
-    falls = smooth[top] < smooth[:3].mean() * (1 + 1.5 * noise) and first == 0
-    design = np.vander(position, min(3, len(position)), increasing=True)
+    noise = float(np.median(np.linalg.norm(residuals, axis=0) / np.maximum(power, 1e-300))) or 1.0
+    smooth = _smoothed(power, noise)
+    band = _upper_half(smooth)
+    curve = _Reciprocal(frequencies[band], noise)
+    terms, parts = curve.fit(power[band], residuals[:, band], smooth[band])
 
-    def peak(heights: Array) -> Array:
-        fitted = smooth[band]
-        for _ in range(12):  # scoring for Whittle's likelihood
-            weighted = design * fitted[:, None]
-            terms = np.linalg.lstsq(weighted, 2 - heights / fitted)[0]
-            fitted = 1 / np.maximum(design @ terms, 0.2 / fitted)
-        at = position[0] if falls else position[np.argmax(fitted)]
-        if not falls and len(terms) == 3 and terms[2] > 0:
-            at = np.clip(-terms[1] / (2 * terms[2]), position[0], position[-1])
-        frequency = (
-            np.sqrt(max(at * np.ptp(square) + square.mean(), 0))
-            if at > position[0]
-            else frequencies[band][0]
-        )
-        return np.array([frequency, 1 / np.polyval(terms[::-1], at)])
-
-    found = peak(power[band])
-    if not 0.5 * smooth[top] < found[1] < 2 * power[band].max():  # a line, narrower than the grid
+    grid = np.linspace(curve.low, curve.high, 2001)
+    basis = curve.basis(grid)
+    best = int(np.argmin(basis @ terms))
+    rise = basis[0] - basis[best]
+    if not curve.low and rise @ terms <= SIGNIFICANT_RISE * np.linalg.norm(parts @ rise):
+        best = 0  # a spectrum that only falls is flat at zero, and noise on that plateau is no peak
+    depth = basis[best] @ terms
+    if not 0.5 / power[band].max() < depth < 2 / smooth.max():  # a line, narrower than the grid
         top = band.start + int(np.argmax(power[band]))
         return np.array([frequencies[top], power[top]]), residuals[:, top, None] * [np.nan, 1]
-    return found, np.array(
-        [(peak(power[band] + 0.01 * each[band]) - found) * 100 for each in residuals]
-    )
+
+    frequency, shifts = grid[best], np.full(len(parts), np.nan)
+    if 0 < best < len(grid) - 1:
+        # Newton's step to the summit, which is linear in the terms and so also gives the errors.
+        before, here, after = basis[best - 1 : best + 2]
+        step = (grid[1] - grid[0]) * (before - after) / (2 * (before - 2 * here + after) @ terms)
+        frequency, shifts = frequency + step @ terms, parts @ step
+    return np.array([frequency, 1 / depth]), np.stack([shifts, -parts @ basis[best] / depth**2], 1)
+
+
+class _Reciprocal:
+    """1/S over a band. Near a resonance it is a quadratic in ω², with a skew if the peak is broad."""
+
+    def __init__(self, frequencies: Array, noise: float) -> None:
+        self.frequencies, self.low, self.high = frequencies, frequencies[0], frequencies[-1]
+        # Fitting the skew doubles the frequency's error, so it is left out where it is far smaller.
+        breadth, count = 1 - self.low / self.high, len(frequencies)
+        self.size = 4 if count > 5 and breadth > 2 * noise / np.sqrt(count) else 3
+
+    def basis(self, frequencies: Array) -> Array:
+        position = 2 * (frequencies**2 - self.low**2) / (self.high**2 - self.low**2) - 1
+        columns = np.vander(position, self.size, increasing=True)
+        if self.low:  # so that a term in 1/ω² is exact, as for an oscillator's velocity
+            columns[:, 3:] *= (self.high / frequencies[:, None]) ** 2
+        return columns
+
+    def fit(self, power: Array, residuals: Array, fitted: Array) -> tuple[Array, Array]:
+        """Return the terms of highest Whittle likelihood, and each batch's part in their errors."""
+        design = self.basis(self.frequencies)
+        for _ in range(12):  # Fisher's scoring, from the first guess in `fitted`
+            solver = np.linalg.pinv(design * fitted[:, None])
+            terms = solver @ (2 - power / fitted)
+            fitted = 1 / np.maximum(design @ terms, 0.2 / fitted)
+        return terms, -(residuals / fitted) @ solver.T
+
+
+def _upper_half(smooth: Array) -> slice:
+    """Return the ordinates about the highest that are above half of it, and at least three."""
+    top = int(np.argmax(smooth))
+    low = np.flatnonzero(smooth < smooth[top] / 2)
+    first, last = low[low < top].max(initial=-1) + 1, low[low > top].min(initial=len(smooth)) - 1
+    return slice(max(min(first, top - 1, len(smooth) - 3), 0), max(last, top + 1, 2) + 1)
 
 
 def _smoothed(power: Array, noise: float) -> Array:

@@ -51,6 +51,8 @@ def plan(given: Settings, draft: Draft) -> Cost:
 
     nyquist, resolution = math.pi / spacing, 2 * math.pi / (length * spacing)
     low, high = given.fit.window or [0.0, nyquist]
+    if low >= high:
+        raise InputError("must run from the lower frequency to the higher.", "fit", "window")
     if min(high, nyquist) - max(low, 0) < 7 * resolution:
         remedy = f"The frequencies run to {nyquist:g} in steps of {resolution:g}. Widen it."
         raise InputError(f"holds too few frequencies to fit. {remedy}", "fit", "window")

@@ -1,0 +1,78 @@
+"""Other people's SBML files: the Discrete Stochastic Models Test Suite, and BioModels entries."""
+
+import libsbml
+import numpy as np
+import pandas as pd
+import pytest
+from running import run
+from scipy.integrate import solve_ivp
+
+from ecosweep.errors import InputError
+from ecosweep.model.calculus import at_states
+from ecosweep.model.loading import load_model
+from ecosweep.model.model import build_model
+
+
+@pytest.mark.parametrize("case", [1, 2, 6, 9, 11, 19, 20, 30])
+def test_dsmts(reference_data, case):
+    stem, n = reference_data / "dsmts" / f"{case:05}", 10_000
+    exact = pd.read_csv(f"{stem}-results.csv")
+    data, _ = run(
+        kind="gillespie", model=f"{stem}-sbml-l3v1.xml", time=50, samples=51, replicates=n
+    )
+    for name in (column.removesuffix("-mean") for column in exact if column.endswith("-mean")):
+        if name in data:
+            mean, variance = data[name], data[f"{name}_variance"]
+        else:
+            mean, variance = (data[f"state_{m}"].sel(variable=name) for m in ("mean", "variance"))
+        mu, sigma = exact[f"{name}-mean"].to_numpy(), exact[f"{name}-sd"].to_numpy()
+        # The suite's ±3 and ±5 allow a miss now and then. Over 50 times these allow none.
+        assert (abs(mean - mu) <= 4.5 * sigma / np.sqrt(n)).all()
+        assert (abs(variance - sigma**2) <= 5.5 * sigma**2 * np.sqrt(2 / n)).all()
+
+
+def test_the_dsmts_case_with_an_event_is_refused(reference_data):
+    with pytest.raises(InputError, match="does not support events"):
+        load_model(reference_data / "dsmts" / "00028-sbml-l3v1.xml")
+
+
+def libsbml_equations(path, names):
+    """Return the start and the rates of the concentrations, by libSBML's own evaluation."""
+    document = libsbml.readSBMLFromFile(str(path))
+    assert document.expandFunctionDefinitions() and document.expandInitialAssignments()
+    transforms = libsbml.SBMLTransforms
+
+    def rates(_, state):
+        model = document.getModel()
+        for name, value in zip(names, state, strict=True):
+            model.getSpecies(name).setInitialConcentration(float(value))
+        transforms.clearComponentValues(model)
+        total = dict.fromkeys((each.getId() for each in model.species), 0.0)
+        for reaction in model.reactions:
+            rate = transforms.evaluateASTNode(reaction.getKineticLaw().getMath(), model)
+            for sign, side in ((-1, reaction.reactants), (1, reaction.products)):
+                for each in side:
+                    total[each.getSpecies()] += sign * each.getStoichiometry() * rate
+        transforms.clearComponentValues(model)
+        return np.array([total[name] for name in names]) / model.getCompartment(0).getSize()
+
+    return [document.getModel().getSpecies(name).getInitialConcentration() for name in names], rates
+
+
+@pytest.mark.parametrize("number", [732, 762, 909, 1012])
+def test_biomodels_rates(reference_data, number):
+    path = reference_data / "sbml" / f"BIOMD{number:010}.xml"
+    model = build_model(load_model(path))
+    start, rates = libsbml_equations(path, model.variables)
+    np.testing.assert_allclose(model.starts({})[:, 0], start, rtol=1e-14)
+    for state in np.random.default_rng(0).lognormal(size=(5, len(start))) * np.add(start, 1):
+        ours = at_states(model, model.equations.values(), state[:, None], model.values({}))
+        np.testing.assert_allclose(ours[:, 0], rates(0, state), rtol=1e-11)
+
+
+def test_a_biomodels_trajectory(reference_data):
+    path = reference_data / "sbml" / "BIOMD0000000762.xml"
+    data, _ = run(kind="trajectories", model=str(path), time=100, samples=21)
+    start, rates = libsbml_equations(path, list(data["variable"].values))
+    exact = solve_ivp(rates, (0, 100), start, "DOP853", data["time"].values, rtol=1e-10)
+    np.testing.assert_allclose(data["state"], exact.y.T, rtol=1e-6)
