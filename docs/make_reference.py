@@ -49,7 +49,9 @@ def key_rows(section, prefix="", skip=()):
         yield f"`{key}`", shown.replace("`True`", "`true`"), meaning
         for option in options:
             if inspect.isclass(option) and issubclass(option, Section):
-                yield from key_rows(option, f"{key}.NAME." if option is ReactionSection else f"{key}.")
+                yield from key_rows(
+                    option, f"{key}.NAME." if option is ReactionSection else f"{key}."
+                )
 
 
 def keys(section, skip=()):
@@ -59,7 +61,11 @@ def keys(section, skip=()):
 def array_rows(outputs):
     observables = {f"NAME{end}": each for end, each in getattr(outputs, "OBSERVABLE", {}).items()}
     for name, output in (outputs.ARRAYS | observables).items():
-        words = ": " + ", ".join(f"`{each.word}`" for each in output.category) if output.category else ""
+        words = (
+            ": " + ", ".join(f"`{each.word}`" for each in output.category)
+            if output.category
+            else ""
+        )
         dims = "coordinate" if output.dims == (name,) else ", ".join(output.dims)
         yield f"`{name}`", dims, output.meaning + words
 
@@ -69,7 +75,8 @@ def kind_sections(kind):
     shared = [
         name
         for name, field in SweepSettings.model_fields.items()
-        if name in settings.model_fields and settings.model_fields[name].description == field.description
+        if name in settings.model_fields
+        and settings.model_fields[name].description == field.description
     ]
     yield f"## `{kind}`\n\n{inspect.getdoc(settings)}\n"
     if set(settings.model_fields) - set(shared):
@@ -78,17 +85,30 @@ def kind_sections(kind):
     for name, each in outputs.TABLES.items():
         rows = [(f"`{column}`", meaning) for column, meaning in each.columns.items()]
         rows += [("each variable", "its value at the equilibrium")] * each.with_variables
-        rows += [("each observable", "its last mean, and with `_stderr` the error")] * each.with_observables
-        per = " and ".join(["cell"] * (each.by_cell and each.on_grid) + [f"`{k}`" for k in each.keys])
-        yield table([f"In `{name}.csv`", f"Meaning (a row per {per if each.on_grid else 'point'})"], rows)
+        rows += [
+            ("each observable", "its last mean, and with `_stderr` the error")
+        ] * each.with_observables
+        per = " and ".join(
+            ["cell"] * (each.by_cell and each.on_grid) + [f"`{k}`" for k in each.keys]
+        )
+        yield table(
+            [f"In `{name}.csv`", f"Meaning (a row per {per if each.on_grid else 'point'})"], rows
+        )
 
 
 def reference():
     parts = [INTRODUCTION, "## Config\n", keys(Config), "## Model\n", keys(ModelSection)]
-    parts += ["## Every study\n\n`observed` has no `sweep`, and needs no `model`.\n", keys(SweepSettings)]
+    parts += [
+        "## Every study\n\n`observed` has no `sweep`, and needs no `model`.\n",
+        keys(SweepSettings),
+    ]
     parts += ["A range in a `sweep`:\n", keys(Range)]
     parts += [section for kind in KINDS for section in kind_sections(kind)]
-    parts += ["## Claim\n", keys(Claim), "## Limits\n\nInput beyond one is refused before any work.\n"]
+    parts += [
+        "## Claim\n",
+        keys(Claim),
+        "## Limits\n\nInput beyond one is refused before any work.\n",
+    ]
     parts.append(table(["Of", "At most"], [(what, f"{most:,}") for what, most in LIMITS.items()]))
     return "\n".join(parts)
 

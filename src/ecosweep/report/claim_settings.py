@@ -130,7 +130,11 @@ def _check_pick(pick: Mapping[str, Any], studies: Mapping[str, Study]) -> None:
             f"`{study.kind}` has no such table. {suggest(pick['table'], tables)}", "table"
         )
     table = tables[pick["table"]]
-    axes: dict[str, list[Any]] = dict(study.sweep) if table.by_cell else {}
+    axes: dict[str, list[Any]] = {
+        name: values
+        for name, values in study.sweep.items()
+        if table.by_cell and not (table.over_starts and name in study.order)
+    }
     columns = [*axes, *table.keys, *table.columns, *table.extra_columns(study)]
     if pick["column"] not in columns:
         raise InputError(

@@ -13,7 +13,7 @@ ReadTable = Callable[[str, str], pd.DataFrame]  # from a study's name and a tabl
 
 
 def judge(claim: Mapping[str, Any], read: ReadTable) -> dict[str, str]:
-    """Return the claim's row. A value that could not be computed `differs`, and the note says why."""
+    """Return the claim's row. If there is no value, it `differs` and the note says why."""
     value, remark = _value(claim, read)
     if claim["divided_by"] and not isinstance(value, str):
         divisor, other_remark = _value(claim["divided_by"], read)

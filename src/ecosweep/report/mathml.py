@@ -29,7 +29,7 @@ class Typesetter:
         return Markup(f'<math displaystyle="true">{fraction}</math>')
 
     def formula(self, spaced: str) -> Markup:
-        """``spaced`` has a space between tokens. Each term is apart, so that a long sum can wrap."""
+        """``spaced`` has a space between tokens. Terms are set apart, so that a sum can wrap."""
         tokens = spaced.split()
         # Python's parser gives the tree; names are numbered because some, like lambda, are its own.
         source = " ".join(
@@ -90,12 +90,17 @@ class Typesetter:
     ) -> tuple[str, int]:
         if isinstance(operator, ast.Div):
             return (
-                f"<mfrac>{self._within(left, tokens, SUM)}{self._within(right, tokens, SUM)}</mfrac>",
+                "<mfrac>"
+                + "".join(self._within(part, tokens, SUM) for part in (left, right))
+                + "</mfrac>",
                 PRODUCT,
             )
         if isinstance(operator, ast.Pow):
             return (
-                f"<msup>{self._within(left, tokens, ATOM)}{self._within(right, tokens, SUM)}</msup>",
+                "<msup>"
+                + self._within(left, tokens, ATOM)
+                + self._within(right, tokens, SUM)
+                + "</msup>",
                 POWER,
             )
         second = self._within(right, tokens, PRODUCT)

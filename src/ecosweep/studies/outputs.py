@@ -22,6 +22,7 @@ class Table:
     keys: tuple[str, ...]
     columns: dict[str, str]
     by_cell: bool = True  # whether it has a column for each swept name
+    over_starts: bool = False  # whether a row sums over the swept variables, which have no column
     on_grid: bool = True  # whether those columns hold only the sweep's own values
     with_variables: bool = False  # whether it has a column for each variable
     with_observables: bool = False  # or for each observable's last value and its error

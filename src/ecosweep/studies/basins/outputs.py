@@ -35,6 +35,7 @@ TABLES = {
             "boundary_entropy": "the same over the mixed boxes; above ln 2 the boundary is fractal",
         }
         | WARNING,
+        over_starts=True,
     ),
     "attractors": Table(
         ("attractor", "variable"),
@@ -46,5 +47,6 @@ TABLES = {
                 for name in (f"attractor_{end}" for end in ("mean", "minimum", "maximum", "period"))
             },
         },
+        over_starts=True,
     ),
 }
