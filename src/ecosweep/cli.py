@@ -160,6 +160,7 @@ def _run(given: list[Path] | None, rest: list[str]) -> None:
     for file in files:
         read_yaml(file)
     os.environ["ECOSWEEP_CONFIGFILES"] = json.dumps([str(file) for file in files])
+    rest = [part for word in rest for part in re.split(r"(?<=^--profile)=", word)]
     bundled = {path.name: str(path) for path in (BUNDLE / "profiles").iterdir()}
     for index, word in enumerate(rest[:-1]):
         name = rest[index + 1].removeprefix("profiles/")

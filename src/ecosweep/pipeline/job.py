@@ -17,6 +17,7 @@ import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +39,10 @@ class Job:
     cover: str
     threads: int
     log_file: Path
+
+    @cached_property
+    def cluster(self) -> dict[str, Any] | None:
+        return read_json(self.results.dask)
 
     def spec(self, key: str = "") -> dict[str, Any]:
         path = self.results.spec(key or self.key)
@@ -67,7 +72,7 @@ def compute(job: Job) -> None:
     from ecosweep.pipeline.running import connect, run_locally, run_on_cluster
     from ecosweep.pipeline.shards import write_shard
 
-    spec, cluster = job.spec(), read_json(job.results.dask)
+    spec, cluster = job.spec(), job.cluster
     box, cost = Box.of(**spec["box"]), Cost(**spec["cost"])
     graph = Graph(Study(**spec["study"]), cost, seconds_per_chunk=0.5).add(box)
 
@@ -151,14 +156,17 @@ def report(job: Job) -> None:
 STAGES = {stage.__name__: stage for stage in (compute, gather, analyse, plot, report)}
 
 
-def main(arguments: list[str]) -> int:
+def parse(arguments: list[str]) -> Job:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("stage", choices=STAGES)
     for name in ("results", "key", "log", "study", "cover", "threads"):
         parser.add_argument(f"--{name}", default="")
     given = parser.parse_args(arguments)
     results, threads = Results(Path(given.results)), int(given.threads or 1)
-    job = Job(given.stage, results, given.key, given.study, given.cover, threads, Path(given.log))
+    return Job(given.stage, results, given.key, given.study, given.cover, threads, Path(given.log))
+
+
+def run(job: Job) -> int:
     began = time.monotonic()
     try:
         STAGES[job.stage](job)
@@ -189,15 +197,22 @@ def _explained(error: Exception, job: Job) -> str:
     return "".join(traceback.format_exception(error))
 
 
-if __name__ == "__main__":
+def _tune_process(job: Job) -> None:
     # Imports make most of a job's objects and they live to its end, so collecting is mostly waste.
     gc.set_threshold(200_000, 20, 100)
-    # The threads are dask's. A BLAS that adds its own competes with them, and may sum otherwise.
+    # The threads are dask's. A BLAS that adds its own only competes with them.
     os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1", OMP_NUM_THREADS="1")
-    if "compute" not in sys.argv:
-        # xarray imports dask.array, and much of SciPy with it, only to ask if an array is dask's.
+    # xarray imports dask.array, and dask imports distributed, only to see whether they are in use.
+    if job.stage != "compute":
         sys.modules["dask"] = None  # type: ignore[assignment]
-    status = main(sys.argv[1:])
+    elif not job.cluster:
+        sys.modules["distributed"] = None  # type: ignore[assignment]
+
+
+if __name__ == "__main__":
+    _job = parse(sys.argv[1:])
+    _tune_process(_job)
+    status = run(_job)
     atexit._run_exitfuncs()
     sys.stderr.flush()
     os._exit(status)  # skips taking apart all those objects one by one

@@ -88,7 +88,7 @@ def load_plan(sources: Sources, *, save: bool) -> Plan:
                 write_json(plan.folder.spec(key), spec)
             digest = _digests(plan.files)
             # A file that was saved while it was being planned may not be what the plan is of.
-            if all(Path(file).stat().st_ctime < began for file in (*paths, *plan.files)):
+            if all(file.stat().st_ctime < began for file in (*paths, *map(Path, plan.files))):
                 entry = {"plan": asdict(plan), "digest": digest}
                 write_json(plan.folder.own / "plans" / f"{name}.json", entry)
             tidy(plan.folder, keep=plan.specs)

@@ -12,7 +12,7 @@ from ecosweep.studies import KINDS, stage_of
 
 def config_schema() -> dict[str, Any]:
     kinds = {kind: stage_of(kind, "settings").Settings for kind in KINDS}
-    sections = [Config, ModelSection, Claim, *kinds.values()]
+    sections: list[Any] = [Config, ModelSection, Claim, *kinds.values()]
     references, schema = models_json_schema([(section, "validation") for section in sections])
     definitions = schema["$defs"]
     cases = []

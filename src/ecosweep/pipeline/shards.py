@@ -27,7 +27,7 @@ class DamagedShard(Exception):
 
 
 def _checksum(array: Array) -> str:
-    return f"{array.dtype.str}{array.shape}{zlib.crc32(np.ascontiguousarray(array)):08x}"
+    return f"{array.dtype.str}{array.shape}{zlib.crc32(np.ascontiguousarray(array).data):08x}"
 
 
 def _array_name(node: range, name: str) -> str:
