@@ -35,7 +35,9 @@ def plan_noise(noise: str | dict[str, str], draft: Draft) -> float:
         noise = {name: draft.expression(text, "noise", name) for name, text in noise.items()}
         for name, text in noise.items():
             amplitude = draft.model.parse(text)
-            if not np.isfinite(at_states(draft.model, [amplitude], draft.starts, draft.initially)).any():
+            if not np.isfinite(
+                at_states(draft.model, [amplitude], draft.starts, draft.initially)
+            ).any():
                 raise InputError("has no value at the start. Check what it uses.", "noise", name)
     draft.settings["noise"] = noise
     return 1e-9 * len(terms) + evaluation_seconds(part for term in terms for part in term)

@@ -7,11 +7,11 @@ from scipy.optimize import minimize_scalar
 
 from ecosweep.arrays import Array
 
-SIGNIFICANT_RISE = 3.0  # standard errors by which a peak must stand above the power at zero
+SIGNIFICANT_RISE = 3.0  # standard errors by which a peak must stand above the lowest frequencies
 
 
 def exact_peak(density: Callable[[Array], Array], rates: Array) -> tuple[float, float]:
-    """Return the peak of a linear system's spectrum, whose eigenvalues ``rates`` say where to look."""
+    """Return the peak of a linear system's spectrum. Its eigenvalues, ``rates``, say where."""
     near = np.abs(rates.imag)[:, None] + np.abs(rates.real)[:, None] * np.linspace(-3, 3, 61)
     sizes = np.abs(rates)
     grid = np.unique([0, *np.geomspace(sizes.min() / 100, sizes.max() * 3, 200), *near[near > 0]])
@@ -30,18 +30,31 @@ def estimated_peak(frequencies: Array, power: Array, residuals: Array) -> tuple[
     """Return the peak's frequency and height, and each batch's part in their errors.
 
     The highest ordinate would be too high, and tied to the grid. So a curve is fitted to the upper
-    half of the peak. A frequency that is not a smooth summit of that curve has no error.
+    part of the peak. A frequency that is not a smooth summit of that curve has no error.
     """
     noise = float(np.median(np.linalg.norm(residuals, axis=0) / np.maximum(power, 1e-300))) or 1.0
     smooth = _smoothed(power, noise)
-    band = _upper_half(smooth)
+    found, parts = _summit(frequencies, power, residuals, smooth, _upper_part(smooth, 0.3), noise)
+    # Precise data can show that the curve does not suit so wide a band: a narrower one disagrees.
+    for level in (0.6, 0.8):
+        band = _upper_part(smooth, level)
+        if noise < 0.1 and band.stop - band.start > 6:
+            closer, its_parts = _summit(frequencies, power, residuals, smooth, band, noise)
+            if (np.abs(closer - found) > 4 * np.linalg.norm(its_parts - parts, axis=0)).any():
+                found, parts = closer, its_parts
+    return found, parts
+
+
+def _summit(
+    frequencies: Array, power: Array, residuals: Array, smooth: Array, band: slice, noise: float
+) -> tuple[Array, Array]:
     curve = _Reciprocal(frequencies[band], noise)
     terms, parts = curve.fit(power[band], residuals[:, band], smooth[band])
 
     grid = np.linspace(curve.low, curve.high, 2001)
     basis = curve.basis(grid)
     best = int(np.argmin(basis @ terms))
-    rise = basis[0] - basis[best]
+    rise = basis[: best // 3 + 1].mean(axis=0) - basis[best]
     if not curve.low and rise @ terms <= SIGNIFICANT_RISE * np.linalg.norm(parts @ rise):
         best = 0  # a spectrum that only falls is flat at zero, and noise on that plateau is no peak
     depth = basis[best] @ terms
@@ -59,7 +72,7 @@ def estimated_peak(frequencies: Array, power: Array, residuals: Array) -> tuple[
 
 
 class _Reciprocal:
-    """1/S over a band. Near a resonance it is a quadratic in ω², with a skew if the peak is broad."""
+    """1/S over a band. Near a resonance it is a quadratic in ω², skewed if the peak is broad."""
 
     def __init__(self, frequencies: Array, noise: float) -> None:
         self.frequencies, self.low, self.high = frequencies, frequencies[0], frequencies[-1]
@@ -84,16 +97,20 @@ class _Reciprocal:
         return terms, -(residuals / fitted) @ solver.T
 
 
-def _upper_half(smooth: Array) -> slice:
-    """Return the ordinates about the highest that are above half of it, and at least three."""
+def _upper_part(smooth: Array, level: float) -> slice:
+    """Return the ordinates about the highest, down to ``level`` of it or a valley: 3 or more."""
+
+    def reach(flank: Array) -> int:
+        ends = (flank < level * flank[0]) | (flank > 1.7 * np.minimum.accumulate(flank))
+        return int(np.argmin(flank[: ends.argmax()])) if ends.any() else len(flank) - 1
+
     top = int(np.argmax(smooth))
-    low = np.flatnonzero(smooth < smooth[top] / 2)
-    first, last = low[low < top].max(initial=-1) + 1, low[low > top].min(initial=len(smooth)) - 1
-    return slice(max(min(first, top - 1, len(smooth) - 3), 0), max(last, top + 1, 2) + 1)
+    first, last = top - max(reach(smooth[top::-1]), 1), top + max(reach(smooth[top:]), 1)
+    return slice(max(min(first, len(smooth) - 3), 0), max(last, 2) + 1)
 
 
 def _smoothed(power: Array, noise: float) -> Array:
-    """Average over enough neighbours to bring the noise to a tenth, unless that flattens the peak."""
+    """Average over neighbours to bring the noise to a tenth, unless that flattens the peak."""
     reach = min(int((noise / 0.1) ** 2), len(power) // 8)
     while True:
         weights = np.bartlett(2 * reach + 3)[1:-1]
