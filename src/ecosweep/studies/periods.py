@@ -45,10 +45,12 @@ def find_repetition(sequence: Array, scale: Array, longest: int) -> Repetition:
             if lag % shorter == 0:
                 alike = shrinkage[shorter] < np.minimum(1.1 * shrinkage[lag], 0.999)
                 spiral = found & alike & (late > 1e-3 * SETTLED)
-                period[spiral], settled[spiral] = shorter, False
+                # One that hardly shrinks is too near a bifurcation to tell the periods apart.
+                period[spiral] = np.where(shrinkage[shorter][spiral] < 0.9, shorter, -1)
+                settled[spiral] = False
         if period.all():
             break
-    return Repetition(period, settled)
+    return Repetition(np.maximum(period, 0), settled)
 
 
 def from_end(sequence: Array, back: Array) -> Array:

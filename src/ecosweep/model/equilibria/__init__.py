@@ -135,8 +135,8 @@ def _order(keys: list[Array]) -> Array:
 
 
 def _undefined(model: Model, values: Mapping[str, Array], cells: Array) -> Array:
-    """Say where the equations have no value at any state tried, as when a parameter divides by 0."""
+    """Say where the equations have no value at any state tried, as when a divisor is 0."""
     states = np.outer(1 + np.arange(len(model.variables)) / 7, [0.0137, 1.37, 1370])[:, :, None]
     chosen = {name: column[cells] for name, column in values.items()}
     rates = at_states(model, model.equations.values(), states, chosen)
-    return ~np.isfinite(rates).all(axis=0).any(axis=0)
+    return np.logical_not(np.isfinite(rates).all(axis=0).any(axis=0))

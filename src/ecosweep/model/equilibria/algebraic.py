@@ -70,7 +70,7 @@ def solve(
             special = tuple(equation.xreplace({symbol: value}) for equation in equations)
             roots.replace(chosen, solve(special, unknowns, those(chosen), len(chosen), fallback))
             doubtful[chosen] = False
-    for cell in np.flatnonzero(doubtful):
+    for cell in np.flatnonzero(doubtful).tolist():
         values = {sympy.Symbol(name): number(column[cell]) for name, column in swept.items()}
         try:
             found = _solve_exactly(tuple(_rational(e, values) for e in equations), unknowns)

@@ -87,6 +87,7 @@ class QuickChain:
             error = np.maximum(error, root_error).reshape(-1, cells)
         for terms in self.nonzero:
             value, bound = bounded_value(terms, given | solved, error)
+            real = real & (bound != 0)  # every term is exactly zero
             doubtful |= (real & ~(np.abs(value) > 10 * bound)).any(axis=0)
         points = np.stack([np.where(real, solved[x], np.nan) for x in range(self.unknowns)])
         return points, error, doubtful
@@ -100,7 +101,8 @@ def _real_roots(values: list[Array], bounds: list[Array]) -> tuple[Array, Array,
     """Return the roots (NaN if complex), their relative errors, and where any is unclear."""
     if len(values) == 2:
         # There is one root whatever the error, so Newton's method can vouch for it afterwards.
-        error = bounds[0] / np.abs(values[0]) + bounds[1] / np.abs(values[1])
+        error = np.where(bounds[0] == 0, 0, bounds[0] / np.abs(values[0]))
+        error = error + bounds[1] / np.abs(values[1])
         return (-values[0] / values[1])[None], error[None], ~np.isfinite(error)
     if len(values) == 3:
         c, b, a = values

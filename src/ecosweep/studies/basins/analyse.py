@@ -13,7 +13,8 @@ from ecosweep.studies.tables import Tables, slabs, swept, tidy, warn
 DOUBTS = {
     Doubt.OUT_OF_TIME: "Some starts ran out of time. Raise `time` to follow them further.",
     Doubt.NOT_AN_ATTRACTOR: "Some starts come to rest on a state that is not strictly stable, as "
-    "happens when a species is absent from the start, or exactly at a bifurcation.",
+    "happens exactly at a bifurcation, or when a species is absent from the start or falls below "
+    "1e-280. Set `extinction` to count that as a collapse.",
     Doubt.SOLVER_FAILED: "The solver could not follow some starts, as where a rate has no value.",
 }
 DESCRIBED = [f"attractor_{part}" for part in ("mean", "minimum", "maximum", "period")]
@@ -90,7 +91,7 @@ def _fractions(
 
 
 def orbit_of(study: Study, cell: xr.Dataset, label: int) -> Array:
-    """Return points along an attractor of one cell, with rows in the order of ``study.variables``."""
+    """Return points along an attractor of one cell, with a row for each of ``study.variables``."""
     chosen = cell.sel(label=label)
     point = chosen["attractor_point"].sel(variable=study.variables).values
     if chosen["attractor_fate"] == Fate.EQUILIBRIUM:

@@ -48,7 +48,7 @@ class Attractors:
         of_trap = np.full((len(centres), centres.shape[1] + 1), -1)
         of_trap[cell, trap] = np.arange(len(cell))
         fate = np.full(len(cell), Fate.EQUILIBRIUM, np.int8)
-        rows = {
+        rows: Arrays = {
             "cell": cell,
             "fate": fate,
             "signature": signatures.of_equilibria(centres[cell, trap]),
@@ -63,9 +63,12 @@ class Attractors:
         return cls(rows["cell"], rows["fate"], rows["signature"], of_trap, keys, of_key)
 
     def reached(self, cell: Array, fate: Array, trap: Array, signature: Array) -> Array:
-        """Return the row that each of the paths it was collected from reached, or −1."""
+        """Return the row that each of the paths it was collected from reached, or −1.
+
+        ``signature`` has a row for each path that has one.
+        """
         row = self.of_trap[cell, trap]
         if (signed := has_signature(fate, trap)).any():
-            keys = signatures.bins(signature[signed], fate[signed], cell[signed])
+            keys = signatures.bins(signature, fate[signed], cell[signed])
             row[signed] = self.of_key[np.searchsorted(self.keys, keys)]
         return row

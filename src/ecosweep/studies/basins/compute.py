@@ -3,14 +3,18 @@ from functools import partial
 import numpy as np
 
 from ecosweep.arrays import Array, Arrays, select
+from ecosweep.categories import Fate
 from ecosweep.model.model import names_in
 from ecosweep.model.program import evaluate
 from ecosweep.studies.basins.attractors import Attractors, has_signature, sightings
 from ecosweep.studies.basins.fates import Fates, Landscape, decide
 from ecosweep.studies.basins.shocks import smallest_shocks
 from ecosweep.studies.basins.starts import sampled_starts
+from ecosweep.studies.basins.tubes import Tubes
 from ecosweep.studies.cells import count, in_batches
 from ecosweep.studies.study import Study
+
+SCOUTS = 16  # sampled starts that go ahead, to find the cycles that the others will land on
 
 
 def compute(study: Study, cells: Arrays, replicates: range) -> Arrays:
@@ -35,30 +39,43 @@ def _gridded(study: Study, cells: Arrays) -> Arrays:
     fixed = [0 if names_in([start]) & set(model.start) else start for start in model.start.values()]
     landscape = Landscape(study, shared, np.abs(evaluate(fixed, model.values(shared))))
     fates = decide(landscape, cell, model.starts(cells))
+    signed = has_signature(fates.fate, fates.trap)
     return _by_cell(fates, 1) | {
-        "traps": landscape.traps.centres.take(cell, axis=2).transpose(2, 0, 1)
+        "traps": landscape.traps.centres.take(cell, axis=2).transpose(2, 0, 1),
+        "signature": fates.signature[:, None],
+        "slot": np.where(signed, np.int16(0), np.int16(-1))[:, None],
     }
 
 
 def _sampled(study: Study, cells: Arrays) -> Arrays:
     sampled, given = sampled_starts(study)[:, None], study.model.starts(cells)[:, :, None]
     starts = np.where(np.isnan(sampled), given, sampled)
-    size, total, samples = starts.shape
     landscape = Landscape(study, cells, np.abs(starts).max(axis=2))
-    cell = np.repeat(np.arange(total), samples)
-    fates = decide(landscape, cell, starts.reshape(size, -1))
-    centres = landscape.traps.centres.transpose(2, 0, 1)
+    tubes = None
+    if starts.shape[2] > 2 * SCOUTS:
+        scouted = _explore(landscape, starts[:, :, :SCOUTS], None)[1]
+        tubes = Tubes(study.model, landscape.values, scouted)
+    fates, attractors, reached = _explore(landscape, starts, tubes)
+    decided = fates.fate.reshape(reached.shape) != Fate.UNDECIDED
+    shocks = smallest_shocks(landscape, tubes, attractors, starts, reached, decided)
+    traps = {"traps": landscape.traps.centres.transpose(2, 0, 1)}
+    return _by_cell(fates, starts.shape[2]) | traps | _listed(attractors, reached, shocks)
 
-    signed = has_signature(fates.fate, fates.trap)
-    seen = (
-        [sightings(cell[signed], fates.fate[signed], fates.signature[signed])]
-        if signed.any()
-        else []
-    )
-    attractors = Attractors.collect(centres, seen)
-    reached = attractors.reached(cell, fates.fate, fates.trap, fates.signature).reshape(total, -1)
-    shocks = smallest_shocks(landscape, attractors, starts, reached, fates.fate.reshape(total, -1))
-    return _by_cell(fates, samples) | {"traps": centres} | _listed(attractors, reached, shocks)
+
+def _explore(
+    landscape: Landscape, starts: Array, tubes: Tubes | None
+) -> tuple[Fates, Attractors, Array]:
+    """Return the fates of starts (variables, cells, starts), the attractors, and each one's row."""
+    size, cells, samples = starts.shape
+    cell = np.repeat(np.arange(cells), samples)
+    fates = decide(landscape, cell, starts.reshape(size, -1), tubes)
+    seen = []
+    if (signed := has_signature(fates.fate, fates.trap)).any():
+        seen.append(sightings(cell[signed], fates.fate[signed], fates.signature[signed]))
+    attractors = Attractors.collect(landscape.traps.centres.transpose(2, 0, 1), seen)
+    signature = fates.signature[signed]
+    reached = attractors.reached(cell, fates.fate, fates.trap, signature)
+    return fates, attractors, reached.reshape(cells, samples)
 
 
 def _by_cell(fates: Fates, samples: int) -> Arrays:
@@ -68,20 +85,19 @@ def _by_cell(fates: Fates, samples: int) -> Arrays:
         "trap": fates.trap,
         "final_state": fates.state.T,
         "fate_time": fates.time,
-        "signature": fates.signature,
     }
     cells = len(fates.fate) // samples
     return {name: array.reshape(cells, samples, *array.shape[1:]) for name, array in arrays.items()}
 
 
 def _listed(attractors: Attractors, reached: Array, shocks: Array) -> Arrays:
-    """List each cell's shocks, each with a start that tells whose it is once labels are given."""
-    rows, first = np.unique(reached, return_index=True)
-    cell, witness = np.divmod(first[rows >= 0], reached.shape[1])
-    order = np.argsort(cell, kind="stable")
-    cell, witness, rows = cell[order], witness[order], rows[rows >= 0][order]
-    slot = np.arange(len(cell)) - np.searchsorted(cell, cell)
-    shape = len(reached), slot.max(initial=-1) + 1
-    listed = {"witness": np.full(shape, -1), "shock": np.full((*shape, shocks.shape[1]), np.nan)}
-    listed["witness"][cell, slot], listed["shock"][cell, slot] = witness, shocks[rows]
+    """List each cell's attractors with their shocks, and give each start its slot in the list."""
+    order = np.argsort(attractors.cell, kind="stable")
+    cell = attractors.cell[order]
+    slot = np.full(len(order) + 1, -1, np.int16)
+    slot[order] = np.arange(len(cell)) - np.searchsorted(cell, cell)
+    listed = {"slot": slot[reached]}
+    for name, rows in {"signature": attractors.signature, "shock": shocks}.items():
+        listed[name] = np.full((len(reached), slot.max() + 1, rows.shape[1]), np.nan)
+        listed[name][attractors.cell, slot[:-1]] = rows
     return listed

@@ -1,7 +1,8 @@
 """Decides the fate of each start, in rounds of doubling length.
 
 A round runs every open path until it is trapped, collapses or escapes. One that does none of these
-and oscillates is probed. What happens to a path depends on that path alone.
+and oscillates is probed, unless it has landed on a cycle that is known. What happens to a path
+does not depend on the paths that are run beside it.
 """
 
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecosweep.arrays import Array, Arrays, select
-from ecosweep.categories import Doubt, Fate, Outcome
+from ecosweep.categories import Doubt, EquilibriumType, Fate, Outcome
 from ecosweep.kernels import status as codes
 from ecosweep.kernels.flow import outcomes, settle
 from ecosweep.model.calculus import at_states, linearise
@@ -19,11 +20,13 @@ from ecosweep.model.functions import magnitude
 from ecosweep.studies.basins import signatures
 from ecosweep.studies.basins.probes import is_irregular, look_ahead
 from ecosweep.studies.basins.traps import build_traps
+from ecosweep.studies.basins.tubes import Tubes
 from ecosweep.studies.extinction import floors
 from ecosweep.studies.study import Study
 
 TOLERANCE = 1e-8
-FIRST_BUDGET, LARGEST_BUDGET, ROUNDS = 512, 2**18, 24
+FIRST_BUDGET, LARGEST_BUDGET, ROUNDS = 256, 2**18, 25
+PATIENT_ROUNDS = 4  # before a path is probed, in a cell with a known cycle
 PROBED_TOGETHER = 2**17  # maxima in memory, per variable
 
 
@@ -58,9 +61,9 @@ class Fates:
     signature: Array  # (paths, width) for attractors that have no trap; no columns if none is met
 
 
-def decide(landscape: Landscape, cell: Array, starts: Array) -> Fates:
-    """``cell`` says which of the landscape's cells each start belongs to."""
-    run = _Run(landscape, cell, starts)
+def decide(landscape: Landscape, cell: Array, starts: Array, tubes: Tubes | None = None) -> Fates:
+    """``cell`` says which of the landscape's cells each start belongs to; sorted, with tubes."""
+    run = _Run(landscape, cell, starts, tubes)
     for number in range(ROUNDS):
         if not run.open.size:
             break
@@ -70,9 +73,11 @@ def decide(landscape: Landscape, cell: Array, starts: Array) -> Fates:
 
 
 class _Run:
-    def __init__(self, landscape: Landscape, cell: Array, starts: Array) -> None:
-        self.landscape, self.model, self.cell = landscape, landscape.model, cell
-        size, count = starts.shape
+    def __init__(
+        self, landscape: Landscape, cell: Array, starts: Array, tubes: Tubes | None
+    ) -> None:
+        self.landscape, self.model, self.cell, self.tubes = landscape, landscape.model, cell, tubes
+        count = starts.shape[1]
         self.fates = Fates(
             fate=np.zeros(count, np.int8),
             doubt=np.full(count, Doubt.NONE, np.int8),
@@ -122,12 +127,20 @@ class _Run:
         if not going.size:
             return
         paths, limited = paths[going], stiff_steps[going] > steps[going] / 2
-        self._close_resting(paths)
-        self.stiff[paths[limited]] |= number >= 2
+        if self.tubes:
+            cycle = self.tubes.holding(self.cell[paths], fates.state[:, paths])
+            self._keep(paths[cycle >= 0], self.tubes.signature[cycle[cycle >= 0]])
+            self.close(paths[cycle >= 0], Fate.CYCLE)
+        self._close_resting(paths[fates.fate[paths] == 0])
+        self.stiff[paths[limited]] |= number >= 3
         # At the explicit solver's limit of stability, slopes change sign without any oscillation.
         cycles = np.where(limited, 0, turns[going] / (2 * size))
         self.cycles[paths] += cycles
         probed = (cycles >= 1) & (fates.fate[paths] == 0) & (size > 1)
+        if self.tubes and number < PATIENT_ROUNDS:
+            probed &= ~np.isin(self.cell[paths], self.tubes.cells) | (
+                status[going] == codes.FINISHED
+            )
         cycle_time = (time - began)[going][probed] / cycles[probed]
         self._probe(paths[probed], cycle_time, cycles[probed], number)
         spent = self.cycles[paths] > landscape.most_cycles[self.cell[paths]]
@@ -155,22 +168,22 @@ class _Run:
             self.model, [*equations, *map(magnitude, equations)], states, self._values(paths)
         )
         rates, sizes = np.split(np.abs(table), 2)
+        found, cell = self.landscape.equilibria, self.cell[paths]
         # The explicit solver hovers about a point of rest, at the size of its tolerance.
-        known = self.landscape.equilibria.points[:, :, self.cell[paths]]
+        known = found.points[:, :, cell]
         at_known = (np.abs(known - states[:, None]) <= 30 * TOLERANCE * np.abs(known)).all(axis=0)
-        attracts = self.landscape.equilibria.real[0][:, self.cell[paths]] <= 0
-        on_face = (states == 0).any(axis=0)
-        resting = (rates <= 1e-14 * sizes).all(axis=0) | (at_known & (attracts | on_face)).any(
-            axis=0
-        )
-        if not (paths := paths[resting]).size:
+        stays = (found.real[0][:, cell] <= 0) | (states == 0).any(axis=0)
+        resting = (rates <= 1e-14 * sizes).all(axis=0) | (at_known & stays).any(axis=0)
+        if not resting.any():
             return
+        paths, cell, at_known = paths[resting], cell[resting], at_known[:, resting]
         with np.errstate(all="ignore"):
-            leading = eigenvalues(*linearise(self.model, states[:, resting], self._values(paths)))[
-                0
-            ][0]
-        searched = ~self.landscape.equilibria.exhaustive[self.cell[paths]]
-        missed = paths[(leading < 0) & searched & ~at_known.any(axis=0)[resting]]
+            real, _ = eigenvalues(*linearise(self.model, states[:, resting], self._values(paths)))
+        at_centre = (at_known & (found.types[:, cell] == EquilibriumType.CENTRE)).any(axis=0)
+        marginal = (real[0] == 0) | (at_known & (found.real[0][:, cell] == 0)).any(axis=0)
+        on_line = found.on_continuum[:, cell].any(axis=0) & marginal
+        self.close(paths[at_centre | on_line], Fate.NEUTRAL)
+        missed = paths[(real[0] < 0) & ~found.exhaustive[cell] & ~at_known.any(axis=0)]
         self._keep(missed, signatures.of_equilibria(self.fates.state[:, missed].T))
         self.close(missed, Fate.EQUILIBRIUM)
         self.close(paths, Fate.UNDECIDED, Doubt.NOT_AN_ATTRACTOR)

@@ -35,7 +35,8 @@ def gather(study: Study, pieces: Pieces) -> Iterator[tuple[Box, Arrays]]:
     for box, arrays in pieces():
         fate, trap = arrays["fate"], arrays["trap"]
         cell = np.broadcast_to(positions(box, parameters)[:, None], fate.shape)
-        attractor = label_of_row[attractors.reached(cell, fate, trap, arrays["signature"])]
+        signature = _signed(arrays)[1]
+        attractor = label_of_row[attractors.reached(cell, fate, trap, signature)]
         by_start = {name: arrays[name] for name in ("fate", "doubt", "final_state", "fate_time")}
         by_start["attractor"] = attractor
         if sampled:
@@ -46,19 +47,26 @@ def gather(study: Study, pieces: Pieces) -> Iterator[tuple[Box, Arrays]]:
 
 def _survey(study: Study, pieces: Pieces, parameters: Box) -> Attractors:
     centres, seen = np.empty((parameters.cells, 0, len(study.order))), []
-    for box, arrays in pieces("traps", "fate", "trap", "signature"):
+    for box, arrays in pieces("traps", "fate", "trap", "signature", "slot"):
         cell, traps = positions(box, parameters), arrays["traps"]
         shape = max(centres.shape[1], traps.shape[1]), len(study.order)
         centres = fit_to(centres, shape)
         centres[cell] = fit_to(traps, shape)
-        if (signed := has_signature(arrays["fate"], arrays["trap"])).any():
-            cells = cell[np.nonzero(signed)[0]]
-            seen.append(sightings(cells, arrays["fate"][signed], arrays["signature"][signed]))
+        (rows, starts), signature = _signed(arrays)
+        if len(rows):
+            seen.append(sightings(cell[rows], arrays["fate"][rows, starts], signature))
     return Attractors.collect(centres, seen)
+
+
+def _signed(arrays: Arrays) -> tuple[tuple[Array, ...], Array]:
+    """Return the indices of the starts that have a signature, and those signatures."""
+    signed = np.nonzero(has_signature(arrays["fate"], arrays["trap"]))
+    return signed, arrays["signature"][signed[0], arrays["slot"][signed]]
 
 
 def _shocks_by_label(arrays: Arrays, attractor: Array, labels: int) -> Array:
     shocks = np.full((len(attractor), labels, arrays["shock"].shape[-1]), np.nan)
-    cell, slot = np.nonzero(arrays["witness"] >= 0)
-    shocks[cell, attractor[cell, arrays["witness"][cell, slot]] - 1] = arrays["shock"][cell, slot]
+    for slot in range(arrays["shock"].shape[1]):
+        label = np.where(arrays["slot"] == slot, attractor, 0).max(axis=1)
+        shocks[label > 0, label[label > 0] - 1] = arrays["shock"][label > 0, slot]
     return shocks

@@ -29,7 +29,8 @@ def plan(given: Settings, draft: Draft) -> Cost:
     set_up = (search_seconds(draft) + 2e-5 * variables) / shared
     followed = samples + (112 if given.starts else 0)
     seconds = set_up + followed * (2e-7 + _typical_steps(draft) * step_seconds(draft.model))
-    return Cost(seconds, samples * (11 + 32 * variables) + 32 * variables, lane_cells=16)
+    size = samples * (13 + 8 * variables) + 48 * variables  # each start's, and the attractors'
+    return Cost(seconds, size, lane_cells=16, compressed=0.4 if given.starts else 0.15)
 
 
 def _check_box(starts: Starts, draft: Draft) -> None:
@@ -48,7 +49,7 @@ def _typical_steps(draft: Draft) -> float:
     decay, turning = -found.real[0, 0], np.abs(found.imag[:, 0]).max(axis=0)
     with np.errstate(all="ignore"):
         spiral = np.minimum(80 + 25 * turning / decay, 1e5)
-    oscillating = 3000 if len(draft.order) <= 2 else 30_000
+    oscillating = 3000 if len(draft.order) <= 2 else 250_000  # chaos takes long looks
     # With a constant harvest or a threshold, a path that spirals out soon collapses.
     can_collapse = draft.settings["extinction"] or not (found.points == 0).all(axis=0).any()
     unsettled = np.where((turning > 0) & inside, 100 if can_collapse else oscillating, 50)

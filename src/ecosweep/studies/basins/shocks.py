@@ -12,27 +12,36 @@ from ecosweep.studies.basins import signatures
 from ecosweep.studies.basins.attractors import Attractors, has_signature
 from ecosweep.studies.basins.fates import Landscape, decide
 from ecosweep.studies.basins.tracing import trace
+from ecosweep.studies.basins.tubes import Tubes
 
 ROUNDS, TRIALS = 14, 8
 
 
 def smallest_shocks(
-    landscape: Landscape, attractors: Attractors, starts: Array, reached: Array, fate: Array
+    landscape: Landscape,
+    tubes: Tubes | None,
+    attractors: Attractors,
+    starts: Array,
+    reached: Array,
+    decided: Array,
 ) -> Array:
     """Return a displacement for each attractor, shape (attractors, variables), inf if no decided
     start leaves it. ``starts`` has the shape (variables, cells, starts), like the other two."""
-    values = select(landscape.values, attractors.cell)
-    orbits = trace(landscape.model, values, attractors.fate, attractors.signature)
-    shocks = np.full((len(orbits), len(starts)), np.inf)
+    shocks = np.full((len(attractors.cell), len(starts)), np.inf)
     anchors = np.zeros_like(shocks)
-    for row, (cell, orbit) in enumerate(zip(attractors.cell, orbits, strict=True)):
-        outside = starts[:, cell, (reached[cell] != row) & (fate[cell] != Fate.UNDECIDED)]
-        if outside.size:
-            near, shock = _from_nearest(orbit, outside)
-            best = np.argmin(total(shock**2))
-            anchors[row], shocks[row] = near[:, best], shock[:, best]
-    if not (rows := np.flatnonzero(np.isfinite(shocks[:, 0]))).size:
+    outside = (reached[attractors.cell] != np.arange(len(shocks))[:, None]) & decided[
+        attractors.cell
+    ]
+    rows = np.flatnonzero(outside.any(axis=1))
+    if not rows.size:
         return shocks
+    rows = rows[np.argsort(attractors.cell[rows], kind="stable")]
+    values = select(landscape.values, attractors.cell[rows])
+    orbits = trace(landscape.model, values, attractors.fate[rows], attractors.signature[rows])
+    for row, orbit in zip(rows, orbits, strict=True):
+        near, shock = _from_nearest(orbit, starts[:, attractors.cell[row], outside[row]])
+        least = np.argmin(total(shock**2))
+        anchors[row], shocks[row] = near[:, least], shock[:, least]
 
     size, cell = len(starts), np.repeat(attractors.cell[rows], TRIALS)
     # Never exactly zero, where a species would be absent for good.
@@ -45,11 +54,11 @@ def smallest_shocks(
         closer = 1 - stride * (0.02 + 0.98 * pattern[-1, number] ** 2)
         moves = turned * (closer * length / (np.sqrt(total(turned**2)) + 1e-300))
         trials = np.maximum((anchors[rows].T[:, :, None] + moves).reshape(size, -1), lowest)
-        leaves = _leaves(landscape, attractors, np.repeat(rows, TRIALS), trials).reshape(-1, TRIALS)
-        trials = trials.reshape(size, -1, TRIALS)
+        leaves = _leaves(landscape, tubes, attractors, np.repeat(rows, TRIALS), trials)
+        leaves, trials = leaves.reshape(-1, TRIALS), trials.reshape(size, -1, TRIALS)
         for index in np.flatnonzero(leaves.any(axis=1)):
             row = rows[index]
-            near, shock = _from_nearest(orbits[row], trials[:, index, leaves[index]])
+            near, shock = _from_nearest(orbits[index], trials[:, index, leaves[index]])
             squares = total(shock**2)
             if squares.min() < length[index, 0] ** 2:
                 anchors[row], shocks[row] = near[:, squares.argmin()], shock[:, squares.argmin()]
@@ -66,13 +75,14 @@ def _from_nearest(orbit: Array, points: Array) -> tuple[Array, Array]:
     return np.broadcast_to(near, points.shape), points - near
 
 
-def _leaves(landscape: Landscape, attractors: Attractors, rows: Array, starts: Array) -> Array:
+def _leaves(
+    landscape: Landscape, tubes: Tubes | None, attractors: Attractors, rows: Array, starts: Array
+) -> Array:
     cell = attractors.cell[rows]
-    fates = decide(landscape, cell, starts)
+    fates = decide(landscape, cell, starts, tubes)
     returns = attractors.of_trap[cell, fates.trap] == rows
-    if (
-        alike := has_signature(fates.fate, fates.trap) & (fates.fate == attractors.fate[rows])
-    ).any():
+    alike = has_signature(fates.fate, fates.trap) & (fates.fate == attractors.fate[rows])
+    if alike.any():
         apart = signatures.distance(fates.signature[alike], attractors.signature[rows[alike]])
         returns[alike] = apart < 2 * signatures.tolerance(fates.fate[alike])
     return ~returns & (fates.fate != Fate.UNDECIDED)

@@ -16,6 +16,7 @@ from ecosweep.model.model import Model
 
 RADII = 2.0 ** np.arange(-22, 1)  # of the longest axis, relative to the equilibrium
 MARGIN = 0.7
+SMALL = 1e-3  # the relative size of a trap where the linearisation has no say
 
 
 @dataclass(frozen=True)
@@ -31,21 +32,24 @@ class Traps:
 def build_traps(model: Model, values: Arrays, found: Equilibria, floors: Array) -> Traps:
     variables, cells = floors.shape
     # A threshold of exactly 0 is never reached by a species that only tends to zero.
-    viable = found.stable & (found.points >= np.where(floors == 1e-300, 0, floors)[:, None]).all(
-        axis=0
-    )
+    above = (found.points >= np.where(floors == 1e-300, 0, floors)[:, None]).all(axis=0)
+    typical = np.fmax.reduce(np.abs(found.points), axis=1)
+    scales = np.where(typical > 0, typical, 1)[:, None]
+    scales = np.where(found.points != 0, np.abs(found.points), scales)
+    viable = above & (found.stable | _attracts_at_threshold(model, values, found, scales))
     which, cell = np.nonzero(viable)
     slot = np.cumsum(viable, axis=0)[which, cell] - 1
     count = int(viable.sum(axis=0).max())
     centres = np.full((count, variables, cells), np.nan)
     matrices = np.zeros((count, variables, variables, cells))
     centres[slot, :, cell] = found.points[:, which, cell].T
-    typical = np.fmax.reduce(np.abs(found.points), axis=1)
+    matrices[slot, :, :, cell] = np.eye(variables) / (SMALL * scales[:, which, cell].T[:, None])
+    linear = np.flatnonzero(found.stable[which, cell])
     step = max(256 // variables**2, 1)
-    for first in range(0, len(cell), step):
-        at, among = slot[first : first + step], cell[first : first + step]
-        centre = centres[at, :, among].T
-        scale = np.where(centre != 0, np.abs(centre), np.where(typical > 0, typical, 1)[:, among])
+    for first in range(0, len(linear), step):
+        some = linear[first : first + step]
+        at, among = slot[some], cell[some]
+        centre, scale = centres[at, :, among].T, scales[:, which[some], among]
         others = found.points[:, :, among]
         with np.errstate(all="ignore"):
             matrix = _ellipsoids(
@@ -53,6 +57,22 @@ def build_traps(model: Model, values: Arrays, found: Equilibria, floors: Array) 
             )
         matrices[at, :, :, among] = matrix
     return Traps(centres, matrices)
+
+
+def _attracts_at_threshold(model: Model, values: Arrays, found: Equilibria, scales: Array) -> Array:
+    """Find the equilibria that an absent species can only just not invade. One eigenvalue is zero,
+    and the rate along its direction, a little way into positive numbers, still points back."""
+    simple = (found.real[0] == 0) & (found.real[1:] < 0).all(axis=0) & ~found.on_continuum
+    attracts = simple & (found.points.min(axis=0) == 0) & model.nonnegative
+    for which, cell in np.argwhere(attracts):
+        point, scale = found.points[:, which, cell], scales[:, which, cell]
+        there = select(values, cell)
+        left, _, right = np.linalg.svd(linearise(model, point, there)[0] * scale / scale[:, None])
+        along = right[-1] * np.sign(right[-1][point == 0].sum())
+        rates = at_states(model, model.equations.values(), point + SMALL * scale * along, there)
+        back = (left[:, -1] @ (rates / scale)) * (left[:, -1] @ along) < 0
+        attracts[which, cell] = back and along[point == 0].min() > -1e-9
+    return attracts
 
 
 def _ellipsoids(

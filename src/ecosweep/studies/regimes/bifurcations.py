@@ -39,7 +39,7 @@ def find_bifurcations(study: Study, dims: list[str]) -> pd.DataFrame:
     states = [found["@state"][:, model.variables.index(name)] for name in study.order]
     data = [np.array(TYPES)[found["@type"]], *(found[name] for name in dims), *states]
     table = pd.DataFrame(dict(zip(names, [*data, found["@frequency"]], strict=True)))
-    # Several starts lead to each point, and a point on a line of each direction is found twice.
+    # A point where two lines cross is found on both.
     rounded = table.iloc[:, 1:].apply(lambda column: (column / (column.abs().max() or 1)).round(7))
     table = table[~pd.concat([table["type"], rounded], axis=1).duplicated()]
     return table.sort_values(["type", *dims], ignore_index=True)
@@ -54,7 +54,10 @@ def _scan_values(axis: Array, points: int) -> Array:
 
 
 def _lines(axes: dict[str, Array], varied: list[str], cheap: bool) -> Arrays:
-    """Return the other names' values on each line: the grid's own, thinned or filled in."""
+    """Return the other names' values on each line: the grid's own, thinned or filled in.
+
+    The column without a name numbers the lines.
+    """
     most = MOST_LINES if cheap else FEWEST_LINES + 10
     chosen = {}
     for name, axis in axes.items():
@@ -66,7 +69,9 @@ def _lines(axes: dict[str, Array], varied: list[str], cheap: bool) -> Arrays:
             filled = np.interp(np.arange((len(axis) - 1) * cuts + 1) / cuts, range(len(axis)), axis)
             chosen[name] = np.array([float(f"{value:.12g}") for value in filled])
     combinations = np.array(list(product(*chosen.values())))
-    return dict(zip(chosen, combinations.T, strict=True)) | {"": np.zeros(len(combinations))}
+    return dict(zip(chosen, combinations.T, strict=True)) | {
+        "": np.arange(float(len(combinations)))
+    }
 
 
 def admissible(model: Model, found: Equilibria) -> Array:
@@ -114,6 +119,7 @@ def _along(model: Model, name: str, scan: Array, lines: Arrays) -> Arrays:
         states = found.points[:, which, end]
     else:
         states, end = np.empty((len(model.variables), 0)), np.empty(0, int)
+    width = np.maximum(width, 1e-8 * np.abs(ends[name]))  # clear of what counts as rounding
     critical = solve_critical(model, name, select(ends, end), states, width[end])
     margin = 1e-9 * (scan[-1] - scan[0])
     return select(

@@ -7,7 +7,7 @@ Species that are absent stay so, which keeps the equations regular where a speci
 
 import numpy as np
 
-from ecosweep.arrays import Array, Arrays, join, select
+from ecosweep.arrays import Array, Arrays, join, select, total
 from ecosweep.model.calculus import at_states, linearise
 from ecosweep.model.equilibria import find_equilibria
 from ecosweep.model.functions import magnitude
@@ -25,19 +25,47 @@ def solve_critical(model: Model, name: str, cells: Arrays, states: Array, width:
     for hopf in [False, True] if len(states) > 1 else [False]:
         with np.errstate(all="ignore"):
             point, converged = _Search(model, name, cells, states, width, hopf).run()
-        found = select(cells | {name: point[-1]}, converged)
-        state = point[:-1, converged]
+        kept = _distinct(point, states, cells[""], width, np.flatnonzero(converged))
+        found, state = select(cells | {name: point[-1]}, kept), point[:-1, kept]
         if hopf:
             spectrum = _spectrum(model, state, model.values(found))
             neutral = np.abs(spectrum.real) < 1e-7 * np.abs(spectrum.imag)
             frequency = np.where(neutral, spectrum.imag, 0).max(axis=1)
-            kind = np.where(frequency > 0, HOPF, -1)  # a real pair can sum to zero too
+            # A real pair can sum to zero too, and a centre can stay one.
+            crosses = (frequency > 0) & ~_stays_neutral(model, name, found, state, width[kept])
+            kind = np.where(crosses, HOPF, -1)
         else:
             frequency = np.full(state.shape[1], np.nan)
-            kind = _sort_of_zero(model, name, found, state, width[converged])
+            kind = _sort_of_zero(model, name, found, state, width[kept])
         columns = found | {"@type": kind, "@state": state.T, "@frequency": frequency}
         parts.append(select(columns, kind >= 0))
     return join(parts)
+
+
+def _distinct(points: Array, seeds: Array, line: Array, width: Array, found: Array) -> Array:
+    """Keep, of the searches on a line that end at one point, the one that began nearest to it.
+
+    Along the outer branches of a pitchfork a search converges slowly, and stops a little short.
+    """
+    moved = np.abs(points[:-1] - seeds)
+    reach = np.concatenate([0.05 * moved + 1e-7 * np.abs(seeds), width[None]])
+    kept: dict[float, list[int]] = {}
+    for one in found[np.argsort(total(moved[:, found]), kind="stable")]:
+        others = kept.setdefault(line[one], [])
+        apart = np.abs(points[:, others] - points[:, [one]]) > reach[:, others] + reach[:, [one]]
+        if apart.any(axis=0).all():
+            others.append(one)
+    return np.array([one for each in kept.values() for one in each], int)
+
+
+def _stays_neutral(model: Model, name: str, cells: Arrays, states: Array, width: Array) -> Array:
+    stays = np.zeros(len(width), bool)
+    for side in (-4, 4) if len(width) else ():
+        found = find_equilibria(model, cells | {name: cells[name] + side * width})
+        centres = np.logical_or.reduce((found.real == 0) & (found.imag != 0))
+        nearest = found.nearest(states, found.exists)
+        stays |= (found.nearest(states, centres) == nearest).all(axis=0)
+    return stays
 
 
 def _spectrum(model: Model, states: Array, values: Arrays) -> Array:

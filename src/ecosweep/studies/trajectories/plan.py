@@ -10,4 +10,4 @@ def plan(given: Settings, draft: Draft) -> Cost:
     check_limit("saved times", seasons / 100, "It spans too many seasons. Shorten it.", "time")
     steps = 30 * given.time * draft.typical_rate + 2 * given.samples
     seconds = min(steps, 2e8) * 2 * step_seconds(draft.model) + 2e-5 + 3e-8 * saved * given.samples
-    return Cost(seconds, 8 * saved * (given.samples + 7), lane_cells=16)
+    return Cost(seconds, 8 * saved * (given.samples + 7), lane_cells=16, compressed=0.8)
