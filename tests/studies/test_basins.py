@@ -1,0 +1,167 @@
+import numpy as np
+import pytest
+from running import between, run
+from scipy.integrate import solve_ivp
+
+from ecosweep.categories import Doubt, Fate
+
+BUDWORM = {
+    "variables": {"x": 1},
+    "parameters": {"r": 0.5},
+    "equations": {"x": "r*x*(1 - x/10) - x^2/(1 + x^2)"},
+}
+COMPETITION = {
+    "variables": {"x": 1, "y": 1},
+    "parameters": {"a": 1.5, "b": 1.3, "r": 0.8},
+    "equations": {"x": "x*(1 - x - a*y)", "y": "r*y*(1 - y - b*x)"},
+}
+
+
+def basins(model, **settings):
+    data, tables = run(kind="basins", model=model, **settings)
+    return data, tables["summary"]
+
+
+def sampled(samples, **box):
+    return {"samples": samples, "box": box}
+
+
+def ends(rates, starts, time):
+    """Solve for all starts (variables, starts) at once, tightly, in logarithms."""
+
+    def flat(_, logs):
+        return np.concatenate(rates(*np.exp(logs.reshape(starts.shape))))
+
+    solved = solve_ivp(flat, (0, time), np.log(starts).ravel(), "DOP853", rtol=1e-10, atol=1e-10)
+    return np.exp(solved.y[:, -1].reshape(starts.shape))
+
+
+@pytest.mark.parametrize(
+    ("bx", "by", "converge", "lost"), [(1.1, -1.09, 12329, "Y"), (-0.1, 0.3, 1879, "X")]
+)
+def test_the_basins_of_huriev_and_gusak(bx, by, converge, lost):
+    centres = between(1 / 64, 4 - 1 / 64, 128)
+    sweep = {"X": centres, "Y": centres}
+    data, summary = basins("open_lotka_volterra", parameters={"bx": bx, "by": by}, sweep=sweep)
+    assert summary["fate"].tolist() == ["equilibrium", "extinct"]
+    assert abs(summary["starts"][0] - converge) <= 3
+    final = data["final_state"].sel(variable=lost).values
+    assert (final[data["fate"] == Fate.EXTINCT] == 0).all()
+    assert 0 < summary["basin_entropy"][0] < summary["boundary_entropy"][0] < np.log(2)
+
+
+def test_a_cycle_beside_collapse_agrees_with_scipy():
+    data, summary = basins("allee_predator_prey", starts=sampled(400, N=[0, 1.2], P=[0, 1]))
+    assert summary["fate"].tolist() == ["cycle", "equilibrium"]
+    prey, _ = ends(
+        lambda n, p: ((5 * n - 1) * (1 - n) - p, n - 0.59), data["start_state"].values.T, 300
+    )
+    np.testing.assert_array_equal(data["fate"] == Fate.CYCLE, prey > 1e-3)
+
+
+def test_competition_agrees_with_scipy():
+    data, summary = basins(COMPETITION, starts=sampled(1000, x=[0, 2], y=[0, 2]))
+    assert summary["fate"].tolist() == ["equilibrium"] * 2
+    starts = data["start_state"].values.T
+    final = ends(lambda x, y: (1 - x - 1.5 * y, 0.8 * (1 - y - 1.3 * x)), starts, 200)
+    np.testing.assert_allclose(data["final_state"].values.T, final, atol=1e-6)
+
+
+def test_a_slow_pass_by_a_saddle_is_followed_to_its_end():
+    saddle = {"x": 10 / 19 * np.array([1 - 1e-10, 1 + 1e-10]), "y": [6 / 19]}
+    data, _ = basins(COMPETITION, sweep=saddle)
+    assert data["final_state"].values.reshape(2, 2).tolist() == [[0, 1], [1, 0]]
+
+
+def test_each_cycle_has_one_label_all_along_a_sweep():
+    sweep = {"K": [0.5, 6 / 7 - 1e-3, 3, 3.7, 3.73, 6, 20, 50]}
+    data, summary = basins(
+        "rosenzweig_macarthur", sweep=sweep, starts=sampled(64, N=[0, 5], P=[0, 5])
+    )
+    assert summary["fate"].tolist() == ["equilibrium"] * 4 + ["cycle"] * 4
+    assert summary["attractor"].tolist() == [3, 3, 1, 1, 2, 2, 2, 2]
+    assert np.isinf(summary["minimal_shock"]).all()
+    # Over a cycle the predators break even, and the period is SciPy's.
+    cycle = data.sel(K=6, label=2)
+    start, period = cycle["attractor_point"].values, cycle["attractor_period"].item()
+
+    def rates(n, p):
+        return 1 - n / 6 - p / (1 + n / 2), n / (2 + n) - 0.3
+
+    assert ends(rates, start[:, None], period).ravel() == pytest.approx(start, rel=1e-3)
+
+
+def test_a_relaxation_cycle_has_one_label_on_a_grid_that_includes_the_axes():
+    axis = between(0, 20, 9)
+    data, summary = basins(
+        "rosenzweig_macarthur", parameters={"K": 20}, sweep={"N": axis, "P": axis}
+    )
+    assert (data["attractor"][1:, 1:] == 1).all()
+    assert (data["doubt"][0] == Doubt.NOT_AN_ATTRACTOR).all()
+    assert (data["doubt"][:, 0] == Doubt.NOT_AN_ATTRACTOR).all()
+    assert "absent from the start" in summary["warning"].iloc[-1]
+
+
+def test_predators_that_die_out_algebraically_reach_their_equilibrium():
+    starts = sampled(16, N=[0, 3], P=[0, 3])
+    data, _ = basins("rosenzweig_macarthur", parameters={"K": 2, "m": 0.5}, starts=starts)
+    assert (data["fate"] == Fate.EQUILIBRIUM).all()
+    assert (data["final_state"] == [2, 0]).all()
+
+
+def test_closed_orbits_of_every_size_are_neutral():
+    data, _ = basins("open_lotka_volterra", sweep={"X": [1, 1.0001, 1.01, 2, 8, 30]})
+    assert (data["fate"] == Fate.NEUTRAL).all()
+    assert (data["attractor"] == -1).all()
+
+
+def test_chaos_is_one_irregular_attractor():
+    starts = sampled(8, x=[0.1, 1], y=[0.1, 0.5], z=[7, 11])
+    _, summary = basins("hastings_powell", sweep={"b1": [2, 2.2, 2.35, 3]}, starts=starts)
+    assert summary["fate"].tolist() == ["equilibrium", "cycle", "cycle", "irregular"]
+
+
+def test_growth_without_bound():
+    data, _ = basins("open_lotka_volterra", parameters={"k3": 0})
+    assert data["fate"] == Fate.UNBOUNDED
+
+
+def test_a_cell_may_have_no_attractor():
+    starts = sampled(64, X=[0, 4], Y=[0, 4])
+    data, summary = basins("open_lotka_volterra", parameters={"bx": -1, "by": -1}, starts=starts)
+    assert data.sizes["label"] == 0
+    assert summary[["fate", "fraction"]].values.tolist() == [["extinct", 1]]
+
+
+def test_running_out_of_time_is_undecided():
+    data, summary = basins("rosenzweig_macarthur", time=1, sweep={"N": [3, 4]})
+    assert (data["doubt"] == Doubt.OUT_OF_TIME).all()
+    assert (data["fate_time"] == 1).all()
+    assert "Raise `time`" in summary["warning"][0]
+
+
+def test_a_swept_threshold_ends_the_cycle_when_it_passes_its_minimum():
+    sweep = {"N": [1], "c": [0, 0.0191, 0.0193]}  # the cycle's least prey is 0.01917
+    data, _ = basins(
+        "rosenzweig_macarthur", parameters={"K": 6}, extinction={"N": "c"}, sweep=sweep
+    )
+    assert data["fate"].values.ravel().tolist() == [Fate.CYCLE, Fate.CYCLE, Fate.EXTINCT]
+    assert data["final_state"].sel(c=0.0193, variable="N").item() == pytest.approx(0.0193)
+
+
+def test_fractions_shocks_and_labels_of_a_bistable_population():
+    _, summary = basins(BUDWORM, sweep={"r": [0.2, 0.45, 0.5, 0.7]}, starts=sampled(512, x=[0, 10]))
+    assert summary["attractor"].tolist() == [1, 1, 2, 1, 2, 2]
+    low, watershed, high = np.sort(np.roots([-0.05, 0.5, -1.05, 0.5]))
+    both = summary[summary["r"] == 0.5]
+    assert both["fraction"].iloc[0] == pytest.approx(watershed / 10, abs=0.005)
+    exact = np.array([watershed - low, high - watershed])
+    assert (both["minimal_shock"] >= exact).all()
+    assert both["minimal_shock"].values == pytest.approx(exact, rel=0.002)
+
+
+def test_the_smallest_shock_to_a_straight_watershed():
+    _, summary = basins(
+        COMPETITION, parameters={"b": 1.5, "r": 1}, starts=sampled(256, x=[0, 2], y=[0, 2])
+    )
+    assert summary["minimal_shock"].values == pytest.approx([0.5**0.5] * 2, rel=0.01)
