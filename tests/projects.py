@@ -1,14 +1,17 @@
 """A user's folder with a config in it, and real runs of the workflow there."""
 
 import json
+import multiprocessing
 import os
 import re
+import resource
 import shutil
 import subprocess
 import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import NamedTemporaryFile
 
 import xarray as xr
 import yaml
@@ -40,6 +43,25 @@ STUDIES = {
         "replicates": 1000,
     },
 }
+
+# Imports are most of what a run costs, so Snakemake is forked from a process that has them.
+FORKS = multiprocessing.get_context("forkserver")
+FORKS.set_forkserver_preload(
+    ["snakemake.cli", "snakemake.workflow", "ecosweep.pipeline.planner", "xarray"]
+)
+
+
+def snakemake(arguments, folder, environment, printed, largest_file):
+    from snakemake.cli import main
+
+    os.chdir(folder)
+    os.environ.clear()
+    os.environ.update(environment)
+    for stream in (1, 2):
+        os.dup2(os.open(printed, os.O_WRONLY | os.O_APPEND), stream)
+    if largest_file:
+        resource.setrlimit(resource.RLIMIT_FSIZE, (largest_file, largest_file))
+    main(arguments)
 
 
 @dataclass
@@ -77,7 +99,7 @@ class Project:
         config = ["--configfile", self.folder / "config.yaml"]
         return [*SNAKEMAKE, *arguments, *places, *config, "--cores", str(cores)]
 
-    def call(self, command, *, succeeds=True, cwd=None, **options):
+    def call(self, command, *, succeeds=True, cwd=None):
         """Return all that the command printed."""
         done = subprocess.run(
             command,
@@ -87,13 +109,24 @@ class Project:
             stderr=subprocess.STDOUT,
             text=True,
             timeout=600,
-            **options,
         )
         assert (done.returncode == 0) == succeeds, done.stdout
         return done.stdout
 
-    def run(self, *arguments, cores=2, **options):
-        return self.call(self.command(*arguments, cores=cores), cwd=self.folder.parent, **options)
+    def run(self, *arguments, cores=2, succeeds=True, largest_file=None):
+        command = self.command(*arguments, cores=cores)
+        if self.checkout != ROOT:
+            return self.call(command, succeeds=succeeds, cwd=self.folder.parent)
+        with NamedTemporaryFile("r") as file:
+            words = list(map(str, command[len(SNAKEMAKE) :]))
+            given = words, self.folder.parent, self.environment, file.name, largest_file
+            process = FORKS.Process(target=snakemake, args=given)
+            process.start()
+            process.join(timeout=600)
+            process.kill()
+            printed = file.read()
+        assert (process.exitcode == 0) == succeeds, printed
+        return printed
 
     def start(self, *arguments, cores=2):
         with (self.folder / "printed.txt").open("w") as printed:

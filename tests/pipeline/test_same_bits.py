@@ -45,7 +45,7 @@ every_kind = pytest.mark.parametrize("study", CASES.values(), ids=CASES)
 
 @every_kind
 def test_shards_and_threads(study, tmp_path):
-    assert_same_bits(stored(study, tmp_path, shards=9, threads=2), ecosweep.run_study(study))
+    assert_same_bits(stored(study, tmp_path, shards=7, threads=2), ecosweep.run_study(study))
 
 
 @every_kind

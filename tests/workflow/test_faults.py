@@ -1,4 +1,3 @@
-import resource
 import shutil
 import socket
 from contextlib import suppress
@@ -10,7 +9,7 @@ DATA = "results/noisy/data.zarr"
 
 
 def test_after_kill_9_the_finished_shards_are_kept_and_the_bits_the_same(fresh, finished):
-    fresh.configure(shards=3)
+    fresh.configure(shards=2)
     snakemake = psutil.Process(fresh.start(DATA, cores=1).pid)
     try:
         wait_for(lambda: list(fresh.results.glob(".pipeline/logs/compute/*")))
@@ -32,12 +31,9 @@ def test_after_kill_9_the_finished_shards_are_kept_and_the_bits_the_same(fresh, 
 
 
 def test_a_full_disk_is_named_and_costs_neither_a_shard_nor_the_older_store(project, finished):
-    def allow_only_small_files():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (12_000, 12_000))
-
     before = project.shards()
     project.configure(changes={"noisy": {"sweep": {"A": [0.1]}}}, only=["noisy"])
-    printed = project.run(DATA, succeeds=False, preexec_fn=allow_only_small_files)
+    printed = project.run(DATA, succeeds=False, largest_file=12_000)
     assert "no space is left" in printed
     assert "Traceback" not in printed
     assert_same_bits(project.data("noisy"), finished.data("noisy"))

@@ -9,6 +9,7 @@ from typing import Any
 
 from ecosweep import __version__
 from ecosweep.arrays import Arrays, select
+from ecosweep.pipeline.progress import Progress
 from ecosweep.pipeline.store import Store
 from ecosweep.studies import stage_of
 from ecosweep.studies.box import Box, nodes
@@ -26,12 +27,16 @@ class Part:
     read: Callable[[range, Iterable[str]], Arrays]  # a node's arrays: those named, or else all
 
 
-def gather(study: Study, parts: list[Part], target: Any) -> None:
+def gather(
+    study: Study, parts: list[Part], target: Any, log: Callable[[str], None] = lambda _: None
+) -> None:
     stacks = _stacks(study, parts)
 
     def pieces(*names: str) -> Iterator[tuple[Box, Arrays]]:
+        progress = Progress(len(stacks), "parts scanned" if names else "parts", log)
         for box, stack in stacks:
             yield box, merge_in_order(_nodes_of(box, stack, study.block, names))
+            progress.advance()
 
     store = Store(target, study, _attributes(study))
     for box, arrays in stage_of(study.kind, "gather").gather(study, pieces):

@@ -59,6 +59,11 @@ class Job:
         with suppress(OSError), self.log_file.open("a", encoding="utf-8") as file:
             print(line, file=file)
 
+    def progress(self, line: str) -> None:
+        self.log(line)
+        if "(100%)" not in line:  # all that a short job has to say
+            print(f"{self.stage} {self.name or self.key[-8:]}: {line}", file=sys.stderr)
+
     def produce(self, write: Callable[[Path], dict[str, Any] | None]) -> None:
         """Have ``write`` fill a scratch folder, and publish that with the notes that it returns."""
         with self.results.scratch(key_of(self.key, self.name)) as scratch:
@@ -76,16 +81,11 @@ def compute(job: Job) -> None:
     box, cost = Box.of(**spec["box"]), Cost(**spec["cost"])
     graph = Graph(Study(**spec["study"]), cost, seconds_per_chunk=0.5).add(box)
 
-    def log(line: str) -> None:
-        job.log(line)
-        if "(100%)" not in line:
-            print(f"shard {job.key[-8:]}: {line}", file=sys.stderr)
-
     if cluster:
         with connect(cluster["scheduler"], cluster["timeout"]) as client:
-            by_node = run_on_cluster(graph, client, log)
+            by_node = run_on_cluster(graph, client, job.progress)
     else:
-        by_node = run_locally(graph, job.threads, log)
+        by_node = run_locally(graph, job.threads, job.progress)
     with job.results.scratch(job.key) as scratch:
         write_shard(scratch / "shard.zarr", box, by_node)
         target = job.results.shard(job.key)
@@ -107,7 +107,9 @@ def gather(job: Job) -> None:
             gathering.Part(each.box, Box.of(**cover[key]), each.read)
             for key, each in shards.items()
         ]
-        job.produce(lambda folder: gathering.gather(study, parts, folder / "data.zarr"))
+        job.produce(
+            lambda folder: gathering.gather(study, parts, folder / "data.zarr", job.progress)
+        )
     except DamagedShard as found:
         paths = map(job.results.shard, cover)
         damaged = [path for path in paths if path == found.path or not is_sound(path)]

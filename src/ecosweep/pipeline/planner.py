@@ -74,13 +74,8 @@ def _plan_study(prepared: Prepared, results: Results, jobs: int | None, specs: S
         replace(computed, replicates=0).as_dict(), sorted(study.sweep), sources["compute"]
     )
     shares = plan_shards(study, cost, family, results, jobs)
-    for share in shares:
-        specs[share.key] = {
-            "study": computed.as_dict(),
-            "box": share.held.as_dict(),
-            "cost": asdict(cost),
-            "source": sources["compute"],
-        }
+    common = {"study": computed.as_dict(), "cost": asdict(cost), "source": sources["compute"]}
+    specs |= {share.key: common | {"box": share.held.as_dict()} for share in shares}
 
     keys = {"gather": key_of(family, study.seed, study.sweep, study.replicates, sources["gather"])}
     keys["analyse"] = key_of(keys["gather"], study.analysis, sources["analyse"])

@@ -1,6 +1,5 @@
 """Runs a graph of chunks on this job's threads or on a dask cluster, and logs its progress."""
 
-import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
 from typing import Any
@@ -11,30 +10,12 @@ from dask.callbacks import Callback
 from ecosweep.arrays import Arrays
 from ecosweep.errors import JobError
 from ecosweep.pipeline.chunks import Graph
-from ecosweep.units import duration
-
-SECONDS_BETWEEN_LINES = 5
-
-
-class Progress:
-    def __init__(self, chunks: int, log: Callable[[str], None]) -> None:
-        self._chunks, self._log, self._done = chunks, log, 0
-        self._began = self._logged = self._first = time.monotonic()
-
-    def advance(self) -> None:
-        now, self._done = time.monotonic(), self._done + 1
-        if self._done == 1:
-            self._first = now  # the first chunk also compiles, so it does not set the pace
-        if self._done == self._chunks or now - self._logged >= SECONDS_BETWEEN_LINES:
-            pace = (now - self._first) / (self._done - 1) if self._done > 1 else now - self._began
-            left = duration((self._chunks - self._done) * pace)
-            done = f"{self._done} of {self._chunks} chunks ({self._done / self._chunks:.0%})"
-            self._log(f"{done} after {duration(now - self._began)}, about {left} left")
-            self._logged = now
+from ecosweep.pipeline.progress import Progress
 
 
 def run_locally(graph: Graph, threads: int, log: Callable[[str], None]) -> dict[range, Arrays]:
-    progress, keys = Progress(len(graph.chunks), log), {chunk.key for chunk in graph.chunks}
+    progress = Progress(len(graph.chunks), "chunks", log)
+    keys = {chunk.key for chunk in graph.chunks}
     callback = Callback(posttask=lambda key, *_: progress.advance() if key in keys else None)
     results = dask.compute(
         *graph.roots.values(),
@@ -68,7 +49,7 @@ def run_on_cluster(graph: Graph, client: Any, log: Callable[[str], None]) -> dic
     """The scheduler gives the chunks of a worker that dies to the others."""
     from distributed import KilledWorker, as_completed
 
-    progress = Progress(len(graph.chunks), log)
+    progress = Progress(len(graph.chunks), "chunks", log)
     futures = client.compute([*graph.roots.values(), *graph.chunks], optimize_graph=False)
     roots, chunks = (
         futures[: len(graph.roots)],

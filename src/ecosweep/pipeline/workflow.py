@@ -1,5 +1,6 @@
 """What the rules ask of the plan. The Snakefile imports this, so it must stay light."""
 
+import gc
 import json
 import math
 import os
@@ -7,6 +8,8 @@ import re
 import shlex
 import socket
 import sys
+from bisect import bisect
+from functools import cache
 from pathlib import Path
 from typing import Any, NoReturn
 from urllib.parse import urlsplit
@@ -59,9 +62,11 @@ class Jobs:
         self.study_pattern = "|".join(map(re.escape, self.plan.studies)) or "[^/]+"
         has_shard = self.plan.folder.has_shard
         self._outstanding = {key: s for key, s in self.plan.shards.items() if not has_shard(key)}
+        self._seconds = sorted(self._outstanding.values())
 
     def _prepare(self, config: dict[str, Any]) -> None:
         workflow = self._workflow
+        gc.disable()  # planning imports sympy, and collecting among its objects frees nothing
         try:
             self.plan = plan = load_plan(sources_of(workflow, config), save=True)
             self._set_alarms()
@@ -72,6 +77,9 @@ class Jobs:
         except OSError as error:
             remedy = "Free some space or choose another `results` folder, and run again."
             stop(f"{error.filename or 'results'}: cannot be written: {error.strerror}. {remedy}")
+        finally:
+            gc.freeze()
+            gc.enable()
         if not _is_module(workflow):
             # Or else a queued job's Snakemake would parse them, and fail on a half-made edit.
             workflow.config_settings.configfiles = []
@@ -131,19 +139,21 @@ class Jobs:
         Here, cores are shared out when jobs are few: one each wastes least on imports."""
         workflow, seconds = self._workflow, self._outstanding.get(wildcards.key, 0)
         if workflow.remote_exec or workflow.non_local_exec:
-            wanted = math.ceil(_estimate(wildcards)[0] / SECONDS_PER_THREAD)
+            wanted = math.ceil(_estimate(wildcards.results, wildcards.key)[0] / SECONDS_PER_THREAD)
             on_dask = read_json(Results(Path(wildcards.results)).dask)
         else:
-            rivals = sum(other > seconds / 4 for other in self._outstanding.values())
+            rivals = len(self._seconds) - bisect(self._seconds, seconds / 4)
             share = (workflow.resource_settings.cores or 1) // max(rivals, 1)
             wanted, on_dask = min(share, math.ceil(seconds)), self.plan.dask
         return 1 if on_dask else min(max(wanted, 1), MOST_THREADS)
 
     def memory(self, wildcards: Any, threads: int, attempt: int) -> int:
-        return round((700 + 100 * threads + 3e-6 * _estimate(wildcards)[1]) * 2 ** (attempt - 1))
+        _, size = _estimate(wildcards.results, wildcards.key)
+        return round((700 + 100 * threads + 3e-6 * size) * 2 ** (attempt - 1))
 
     def minutes(self, wildcards: Any, threads: int, attempt: int) -> int:
-        return math.ceil((10 + 4 * _estimate(wildcards)[0] / 60 / threads) * 3 ** (attempt - 1))
+        seconds, _ = _estimate(wildcards.results, wildcards.key)
+        return math.ceil((10 + 4 * seconds / 60 / threads) * 3 ** (attempt - 1))
 
     def check_scheduler(self) -> None:
         """Fail once and at once, and not after a wait in every job."""
@@ -159,9 +169,10 @@ class Jobs:
                 stop(f"dask.scheduler: cannot reach {address} ({error}). {remedy}")
 
 
-def _estimate(wildcards: Any) -> tuple[float, float]:
+@cache
+def _estimate(results: str, key: str) -> tuple[float, float]:
     """Return a shard's seconds and bytes from its spec, which a queued job can read too."""
-    spec = read_json(Results(Path(wildcards.results)).spec(wildcards.key))
+    spec = read_json(Results(Path(results)).spec(key))
     if not spec:
         return 0, 0
     box, cost = Box.of(**spec["box"]), spec["cost"]

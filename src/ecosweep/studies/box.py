@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -64,7 +65,7 @@ class Box:
         rest = self
         for name, taken in inner.axes.items():
             if len(taken) < len(rest.axes[name]):
-                yield rest.along(name, sorted(set(rest.axes[name]) - set(taken)))
+                yield rest.along(name, _others(rest.axes[name], taken))
                 rest = rest.along(name, taken)
         before = rest.over(self.replicates.start, inner.replicates.start)
         after = rest.over(inner.replicates.stop, self.replicates.stop)
@@ -85,10 +86,21 @@ class Box:
         return [box for slab, share in pairs for box in slab.split(share, block)]
 
 
+def _span(values: tuple[Any, ...], other: tuple[Any, ...]) -> slice:
+    """Where the values lie between the other's ends. A shard spans little of a long axis."""
+    return slice(bisect_left(values, other[0]), bisect_right(values, other[-1]))
+
+
 def _common(one: tuple[Any, ...], other: tuple[Any, ...]) -> tuple[Value, ...]:
     if not one or not other or one[-1] < other[0] or other[-1] < one[0]:
         return ()
-    return tuple(sorted(set(one).intersection(other)))
+    return tuple(sorted(set(one[_span(one, other)]).intersection(other[_span(other, one)])))
+
+
+def _others(values: tuple[Any, ...], taken: tuple[Any, ...]) -> tuple[Value, ...]:
+    span = _span(values, taken)
+    between = tuple(sorted(set(values[span]).difference(taken)))
+    return values[: span.start] + between + values[span.stop :]
 
 
 def _edges(length: int, parts: int) -> list[tuple[int, int]]:
