@@ -234,7 +234,7 @@ def _operand_text(expression: Expr) -> str:
 def _product_text(expression: Expr) -> str:
     coefficient, rest = expression.as_coeff_Mul()
     above = [] if abs(coefficient) == 1 else [to_text(abs(coefficient))]
-    below = []
+    below: list[str] = []
     for factor in sympy.Mul.make_args(rest):
         inverted = factor.is_Pow and factor.exp < 0
         part = factor.base**-factor.exp if inverted else factor

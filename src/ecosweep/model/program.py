@@ -5,7 +5,7 @@ so the rounding is the same in every process.
 """
 
 import operator
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import lru_cache, reduce
 from typing import Any, TypeAlias
 
@@ -17,7 +17,7 @@ from ecosweep.model.functions import NUMERIC, Expr, name_of, to_float
 
 Operand: TypeAlias = int | float | str  # the result of a step, a literal, or the name of an input
 
-_OPERATIONS = NUMERIC | {
+_OPERATIONS: dict[str, Callable[..., Any]] = NUMERIC | {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,

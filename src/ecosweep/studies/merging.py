@@ -24,8 +24,10 @@ def merge(first: Arrays, second: Arrays) -> Arrays:
 
 
 def _pool(first: Array, second: Array) -> Array:
-    """Pool counts, means and sums of squares, on the last axis but one (Chan, Golub and LeVeque)."""
-    (n, mean, squares), (m, other_mean, other_squares) = np.moveaxis([first, second], -2, 1)
+    """Pool counts, means and sums of squares, which lie along the last axis but one."""
+    (n, mean, squares), (m, other_mean, other_squares) = (
+        np.moveaxis(each, -2, 0) for each in (first, second)
+    )
     with np.errstate(all="ignore"):
         gap, share = other_mean - mean, m / np.maximum(n + m, 1)
         pooled = n + m, mean + gap * share, squares + other_squares + gap * gap * n * share

@@ -1,4 +1,4 @@
-"""The random paths of a study's cells: which simulator, which streams, and what linear theory says."""
+"""The random paths of a study's cells: which simulator, and which streams."""
 
 import hashlib
 from functools import lru_cache

@@ -1,5 +1,7 @@
 """The checks and estimates that the stochastic kinds share."""
 
+import math
+
 import numpy as np
 
 from ecosweep.arrays import Array
@@ -11,9 +13,8 @@ from ecosweep.studies.linearisation import coexistence_near
 from ecosweep.studies.planning import Draft, evaluation_seconds
 from ecosweep.studies.settings import EnsembleSettings, LangevinSettings
 
-BLOCK = (
-    250  # nearly 16 groups of lanes, and it divides the numbers of replicates that people ask for
-)
+# Nearly 16 groups of lanes, and it divides the numbers of replicates that people ask for.
+BLOCK = 250
 
 
 def plan_ensemble(given: EnsembleSettings, draft: Draft) -> tuple[float, float]:
@@ -22,7 +23,9 @@ def plan_ensemble(given: EnsembleSettings, draft: Draft) -> tuple[float, float]:
     saved = draft.plan_series(given)
     draft.settings["paths"] = given.paths
     draft.replicates, draft.block, draft.random = given.replicates, BLOCK, True
-    seconds = 3e-4 + given.replicates * (1e-6 + 2e-9 * given.samples * (saved + 1))
+    per_block = 3e-4 + 3e-6 * given.samples
+    per_path = 2e-9 * given.samples * (saved + 1)
+    seconds = per_block * math.ceil(given.replicates / BLOCK) + per_path * given.replicates
     paths = min(given.paths, given.replicates)
     return seconds, 8 * given.samples * (3 * saved + 3 + paths * len(draft.order))
 

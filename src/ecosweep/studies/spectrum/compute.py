@@ -33,7 +33,7 @@ def compute(study: Study, cells: Arrays, replicates: range) -> Arrays:
 def _periodograms(
     simulation: Simulation, cell: int, replicates: range, segments: Segments, offset: Array
 ) -> Arrays:
-    """Sum the periodograms by batch. A batch is a replicate, or a stretch of one if they are few."""
+    """Sum the periodograms by batch. A batch is a replicate, or part of one if they are few."""
     block, paths, window = simulation.block(cell, replicates), len(replicates), segments.window
     stretches = min(BATCHES // paths, segments.count)
     power = np.zeros((BATCHES, len(offset), segments.length // 2 + 1))

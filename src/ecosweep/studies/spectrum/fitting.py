@@ -105,5 +105,5 @@ class Spectrum:
         frequency, height = self.peak[0]
         reference = max(frequency, self.width / 2)
         natural, damping = np.exp(free[2:]) * [reference, self.width]
-        numerator = height / oscillator_density(reference, 1, 0, natural, damping)
+        numerator = height / oscillator_density(np.array(reference), 1, 0, natural, damping)
         return np.array([*free[:2] * numerator / [1, reference**2], natural, damping])

@@ -31,7 +31,7 @@ TABLES = {
         ("variable",),
         {
             "peak_frequency": "angular frequency of the simulated peak; 0 if the spectrum falls",
-            "peak_frequency_stderr": "its standard error; NaN at 0, or for a line too narrow to fit",
+            "peak_frequency_stderr": "its standard error; NaN at 0, or for an unresolved line",
             "peak_power": "height of that peak",
             "peak_power_stderr": "its standard error",
             "peak_frequency_linear": "exact position of the peak of `power_linear`",

@@ -38,9 +38,10 @@ def estimated_peak(frequencies: Array, power: Array, residuals: Array) -> tuple[
     # Precise data can show that the curve does not suit so wide a band: a narrower one disagrees.
     for level in (0.6, 0.8):
         band = _upper_part(smooth, level)
-        if noise < 0.1 and band.stop - band.start > 6:
+        if band.stop - band.start > 6:
             closer, its_parts = _summit(frequencies, power, residuals, smooth, band, noise)
-            if (np.abs(closer - found) > 4 * np.linalg.norm(its_parts - parts, axis=0)).any():
+            errors = np.linalg.norm(its_parts, axis=0)
+            if 0 < errors[1] < 0.015 * closer[1] and (np.abs(closer - found) > 4 * errors).any():
                 found, parts = closer, its_parts
     return found, parts
 
@@ -54,10 +55,12 @@ def _summit(
     grid = np.linspace(curve.low, curve.high, 2001)
     basis = curve.basis(grid)
     best = int(np.argmin(basis @ terms))
-    rise = basis[: best // 3 + 1].mean(axis=0) - basis[best]
+    summit = basis[best]
+    rise = basis[: best // 3 + 1].mean(axis=0) - summit
     if not curve.low and rise @ terms <= SIGNIFICANT_RISE * np.linalg.norm(parts @ rise):
-        best = 0  # a spectrum that only falls is flat at zero, and noise on that plateau is no peak
-    depth = basis[best] @ terms
+        # A spectrum that only falls is flat at zero, and noise on that plateau is no peak.
+        best, summit = 0, basis[: best + 1].mean(axis=0)
+    depth = summit @ terms
     if not 0.5 / power[band].max() < depth < 2 / smooth.max():  # a line, narrower than the grid
         top = band.start + int(np.argmax(power[band]))
         return np.array([frequencies[top], power[top]]), residuals[:, top, None] * [np.nan, 1]
@@ -68,7 +71,7 @@ def _summit(
         before, here, after = basis[best - 1 : best + 2]
         step = (grid[1] - grid[0]) * (before - after) / (2 * (before - 2 * here + after) @ terms)
         frequency, shifts = frequency + step @ terms, parts @ step
-    return np.array([frequency, 1 / depth]), np.stack([shifts, -parts @ basis[best] / depth**2], 1)
+    return np.array([frequency, 1 / depth]), np.stack([shifts, -parts @ summit / depth**2], 1)
 
 
 class _Reciprocal:

@@ -33,7 +33,8 @@ def plan(given: Settings, draft: Draft) -> Cost:
     if given.method == "gillespie":
         _check_exact(given, draft)
         plan_noise(given.noise, draft)
-        step, path_seconds = None, plan_events(draft, burn_in + given.time, given.max_events)
+        # A block is only two rounds of the lanes, so they idle more than in an ensemble.
+        step, path_seconds = None, 2 * plan_events(draft, burn_in + given.time, given.max_events)
     else:
         if "max_events" in given.model_fields_set:
             raise InputError("is for `method: gillespie`. Remove it.", "max_events")

@@ -1,4 +1,4 @@
-"""Welch's segments: each is ``length`` samples under a Hann window, and overlaps the last by half."""
+"""Welch's segments: ``length`` samples under a Hann window, each overlapping the last by half."""
 
 from dataclasses import dataclass
 
