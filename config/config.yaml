@@ -295,7 +295,8 @@ studies:
     sweep: {k_r: [0, 0.03, 0.067, 0.1, 0.134, 0.17, 0.2]}
     plot: {cells: [{k_r: 0}, {k_r: 0.134}]}
     extinction: {Py: 0, Pd: 0}
-    time: 200
+    max_events: 4000
+    time: 100
     replicates: 4000
 
   # Utyupin and Nedorezov, About a continuous-discrete model of predator-prey system dynamics

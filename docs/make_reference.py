@@ -22,8 +22,8 @@ Every key and every result. `make reference` writes this page from the code.
 In `data.zarr`, an array also has the swept dimensions that it depends on, before those listed here.
 A category is a small integer, never 0, with the CF attributes `flag_values` and `flag_meanings`; in
 a CSV file it is a word. The attributes of the dataset hold `format_version`, `kind`, `seed`, the
-`swept` names, and the `model`, `settings` and `versions` as JSON text. A table has a column for each
-swept name before those listed.
+`swept` names, and the `model`, `settings` and `versions` as JSON text. A table has a column for
+each swept name before those listed.
 """
 
 

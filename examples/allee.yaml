@@ -17,4 +17,4 @@ studies:
     model: allee_predator_prey
     starts: {samples: 512, box: {N: [0, 1.2], P: [0, 1.6]}}
     sweep:
-      m: {from: 0.505, to: 1.105, points: 31}
+      m: {from: 0.5625, to: 0.7125, points: 31}

@@ -1,20 +1,18 @@
 """Parameter studies of small population models."""
 
-from __future__ import annotations
+import collections.abc as _abc
+import typing as _typing
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from ecosweep.errors import InputError
 
-if TYPE_CHECKING:
+if _typing.TYPE_CHECKING:
     import xarray
 
 __version__ = "0.1.0"
 __all__ = ["InputError", "__version__", "run_study"]
 
-from ecosweep.errors import InputError
 
-
-def run_study(study: Mapping[str, Any], *, seed: int = 0) -> xarray.Dataset:
+def run_study(study: _abc.Mapping[str, _typing.Any], *, seed: int = 0) -> "xarray.Dataset":
     """Compute one study, written as in a config, and return what its ``data.zarr`` would hold.
 
     The numbers are the workflow's, bit for bit. Paths are relative to the working directory, and

@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 
 from ecosweep.arrays import Array
 from ecosweep.figures.style import DASHES, GREY, INK, RED
-from ecosweep.figures.view import Selection, View, is_logarithmic, line, plain
+from ecosweep.figures.view import Key, Selection, View, is_logarithmic, line, plain, spaced
 
 MOST_PIXELS = 1000
 
@@ -54,9 +54,7 @@ def draw_map(panel: Any, grid: xr.DataArray, colours: Array | None = None, **opt
     return image
 
 
-def draw_categories(
-    panel: Any, codes: xr.DataArray, legend: Mapping[int, tuple[str, Any]]
-) -> dict[str, Any]:
+def draw_categories(panel: Any, codes: xr.DataArray, legend: Mapping[int, tuple[str, Any]]) -> Key:
     """``legend`` gives each code's words and colour. Return the entries for those that occur."""
     present, index = np.unique(codes.values, return_inverse=True)
     palette = to_rgba_array([legend[code][1] for code in present])
@@ -68,14 +66,14 @@ def swatch(colour: Any) -> Patch:
     return Patch(facecolor=colour, edgecolor=GREY, linewidth=0.4)
 
 
-def draw_curves(panel: Any, view: View, x: str, y: str, selection: Selection) -> dict[str, Any]:
+def draw_curves(panel: Any, view: View, x: str, y: str, selection: Selection) -> Key:
     """Draw the study's `plot.curves`, and return their entries for the legend."""
     if not view.study.style["curves"]:
         return {}
     from ecosweep.model.program import evaluate  # sympy, which most maps can do without
 
     spans = ((panel.get_xlim(), panel.get_xscale()), (panel.get_ylim(), panel.get_yscale()))
-    axes = [(np.geomspace if scale == "log" else np.linspace)(*ends, 300) for ends, scale in spans]
+    axes = [spaced(low, high, 300, logarithmic=scale == "log") for (low, high), scale in spans]
     model, entries = view.study.model, {}
     cells = {name: value for name, value in selection.items() if view.is_numeric(name)}
     values = model.values(cells | dict(zip((x, y), np.meshgrid(*axes), strict=True)))

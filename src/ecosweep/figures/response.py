@@ -8,10 +8,19 @@ import matplotlib as mpl
 import numpy as np
 import xarray as xr
 
-from ecosweep.figures.maps import draw_curves, draw_map, plane
+from ecosweep.figures.maps import draw_curves, draw_map, plane, swatch
 from ecosweep.figures.overlay import Overlay
-from ecosweep.figures.style import PALE, THEORY
-from ecosweep.figures.view import Drawing, View, add_key, is_logarithmic, line, name_axes, panels
+from ecosweep.figures.style import PALE, RED, THEORY
+from ecosweep.figures.view import (
+    Drawing,
+    Key,
+    View,
+    add_key,
+    is_logarithmic,
+    line,
+    name_axes,
+    panels,
+)
 
 
 @dataclass(frozen=True)
@@ -21,6 +30,7 @@ class Measure:
     error: xr.DataArray | None = None
     theory: xr.DataArray | None = None
     limits: tuple[float, float] | None = None  # what the axis or the colours must span
+    mark_top: bool = False  # whether a map gives the upper limit itself a colour of its own
 
 
 def is_map(view: View, dims: Sequence[str]) -> bool:
@@ -44,10 +54,14 @@ def _maps(view: View, measures: Sequence[Measure], dims: list[str]) -> tuple[Any
     cells = view.selections(rest, 12 if len(measures) == 1 else 4)
     alone = len(cells) == 1 or len(measures) == 1
     figure, axes = panels(len(cells) * len(measures), 0 if alone else len(cells), aspect=0.85)
-    palette, key = mpl.colormaps["viridis"].with_extremes(bad=PALE), {}
+    palette = mpl.colormaps["viridis"].with_extremes(bad=PALE, over=RED)
+    key: Key = {}
     for row, measure in enumerate(measures):
         finite = measure.values.where(np.isfinite(measure.values))
         low, high = measure.limits or (float(finite.min()), float(finite.max()))
+        if measure.mark_top and (finite == high).any():
+            finite = finite.where(finite != high, 2 * high - low)
+            key[f"exactly {high:g}"] = swatch(RED)
         group = axes[row * len(cells) : (row + 1) * len(cells)]
         for panel, cell in zip(group, cells, strict=True):
             image = draw_map(panel, plane(finite, x, y, cell), cmap=palette, vmin=low, vmax=high)
@@ -93,7 +107,10 @@ def _points(view: View, measures: Sequence[Measure], dims: list[str]) -> tuple[A
                     panel.plot(positions[order], heights, color=look["color"], lw=0.7, zorder=1)
             if measure.theory is not None and np.isfinite(measure.theory).any():
                 theory = measure.theory.sel(selection).values[order]
-                panel.plot(positions[order], theory, **THEORY | {"zorder": 1})
+                if numeric:
+                    panel.plot(positions[order], theory, **THEORY | {"zorder": 1})
+                else:
+                    panel.hlines(theory, positions - 0.2, positions + 0.2, **THEORY)
                 key["linear theory"] = line(**THEORY)
         if not numeric:
             panel.set_xticks(

@@ -45,7 +45,7 @@ ATTRACTORS = {
     "irregular": (PINK, "#AA4499"),
 }
 
-PARAMETERS: dict[str, Any] = {
+PARAMETERS: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9,
     "axes.titley": 1.0,  # a fixed place spares the layout a third of its work

@@ -20,6 +20,7 @@ from ecosweep.studies.tables import Tables, swept
 from ecosweep.symbols import split_symbol
 
 Selection = dict[str, Any]  # a value for each of some swept names
+Key = dict[str, Any]  # the entries of a legend: a handle for each text
 
 _OPTION_LABELS = {"dt": "time step"}
 _OPTION_WORDS = {"ito": "Itô", "uniform": "uniform"}
@@ -73,7 +74,7 @@ class View:
         return ordered
 
     def selections(self, dims: Sequence[str], most: int) -> list[Selection]:
-        """Return the cells of ``dims`` that get a panel: those of `plot.cells`, or an even choice."""
+        """Return the cells of ``dims`` that get a panel: `plot.cells`, or an even choice."""
         listed = [{n: cell[n] for n in dims if n in cell} for cell in self.study.style["cells"]]
         distinct = [
             cell for index, cell in enumerate(listed) if cell and cell not in listed[:index]
@@ -92,7 +93,9 @@ class View:
         while math.prod(counts.values()) > most:
             name = max(counts, key=lambda name: (counts[name], self.is_numeric(name)))
             counts[name] = min(counts[name] - 1, most)
-        axes = [self.data[name].values[_spaced(self.size(name), counts[name])] for name in dims]
+        axes = [
+            self.data[name].values[_spread_indices(self.size(name), counts[name])] for name in dims
+        ]
         return [dict(zip(dims, values, strict=True)) for values in product(*axes)]
 
     def shown(self, count: int, dims: Iterable[str]) -> str:
@@ -126,7 +129,7 @@ class View:
     def colour(self, variable: str) -> str:
         return SERIES[self.variables.index(variable) % len(SERIES)]
 
-    def variable_key(self) -> dict[str, Any]:
+    def variable_key(self) -> Key:
         return {self.label(name): line(color=self.colour(name)) for name in self.variables}
 
     def by_cell(self, table: str, column: str, *keys: str) -> xr.DataArray:
@@ -136,7 +139,7 @@ class View:
         return xr.DataArray(values, {name: self.data[name] for name in dims}, dims)
 
 
-def _spaced(length: int, count: int) -> Array:
+def _spread_indices(length: int, count: int) -> Array:
     return (
         np.linspace(0, length - 1, count).round().astype(int)
         if count > 1
@@ -196,6 +199,10 @@ def add_key(figure: Figure, entries: Mapping[str, Any]) -> None:
         figure.legend(
             entries.values(), labels, loc="outside lower center", ncols=columns, columnspacing=1.4
         )
+
+
+def spaced(low: float, high: float, points: int, *, logarithmic: bool) -> Array:
+    return np.geomspace(low, high, points) if logarithmic else np.linspace(low, high, points)
 
 
 def is_logarithmic(values: Array) -> bool:

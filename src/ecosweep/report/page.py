@@ -58,19 +58,19 @@ def _results_of(name: str, study: Mapping[str, Any], results: Results) -> dict[s
     stamps = {
         stage: read_json(results.stamp(name, stage, key)) for stage, key in study["keys"].items()
     }
-    tables, warnings = {}, {}
+    tables, warnings = {}, []
     for file in stamps["analyse"]["tables"]:
         table = read_table(results.root / name / f"{file}.csv")
         tables[file] = readable(table)
         if "warning" in table:
             for text, rows in table["warning"].dropna().value_counts(sort=False).items():
-                warnings[f"{text} ({rows:,} of {len(table):,} rows of {file}.csv)"] = None
+                warnings.append(f"{text} ({rows:,} of {len(table):,} rows of {file}.csv)")
     figures = [
         _figure(results.root / name / f"{figure}.png") | {"name": figure, "caption": caption}
         for figure, caption in stamps["plot"]["captions"].items()
     ]
     typesetter = Typesetter(study["model"]["symbols"])
-    return {"tables": tables, "warnings": list(warnings), "figures": figures, "math": typesetter}
+    return {"tables": tables, "warnings": warnings, "figures": figures, "math": typesetter}
 
 
 def _figure(path: Path) -> dict[str, Any]:

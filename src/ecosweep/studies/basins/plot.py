@@ -11,6 +11,7 @@ from ecosweep.figures.series import title_panel
 from ecosweep.figures.style import ATTRACTORS, CATEGORY, INK
 from ecosweep.figures.view import (
     Drawing,
+    Key,
     Selection,
     View,
     add_key,
@@ -28,6 +29,7 @@ POINT: dict[str, Any] = {
     "mec": "white",
     "markersize": 6,
 }
+ALL_GONE = "#8A8A8A"
 Legend = dict[int, tuple[str, str]]  # words and colour, by the codes of `outcome_codes`
 
 
@@ -39,27 +41,15 @@ def plot(view: View) -> Iterator[Drawing]:
     if "start" in starts and not is_map(view, parameters):
         yield _starts(view, parameters, legend)
     elif "start" not in starts and len(grid) > 1:
-        yield _grid(view, *grid[:2], legend)
+        yield _grid(view, grid[0], grid[1], legend)
     elif "start" not in starts and grid:
         yield _strip(view, grid[0], legend)
-    varies = any(view.size(name) > 2 for name in parameters) and starts
-    if varies and is_map(view, parameters):
-        yield from _fraction_maps(view, parameters, legend)
-    elif varies:
-        yield _fraction_curves(view, parameters, legend)
-    elif not grid and "start" not in starts:
+    elif "start" not in starts:
         yield _strip(view, None, legend)
-    if varies:
-        shocks = _by_outcome(view, parameters, "minimal_shock", np.nan)
-        measures = [
-            Measure(f"smallest shock, {legend[c][0]}", shocks[c]) for c in list(shocks)[:3] if c > 0
-        ]
-        caption = (
-            "Length of the smallest displacement found that leaves the attractor's basin for good."
-        )
-        yield from response(
-            view, "shocks", measures, caption + " None is drawn where no start leaves it."
-        )
+    if starts and is_map(view, parameters):
+        yield from _stability_maps(view, parameters, legend)
+    elif starts and any(view.size(name) > 3 for name in parameters):
+        yield _stability_curves(view, parameters, legend)
 
 
 def _legend(view: View) -> Legend:
@@ -78,13 +68,14 @@ def _legend(view: View) -> Legend:
             words += (
                 ", all gone" if len(gone) == len(view.variables) else f", no {' or '.join(gone)}"
             )
-        legend[int(label)] = words, colours[sorts[:index].count(sort) % len(colours)]
+        colour = colours[sorts[:index].count(sort) % len(colours)]
+        legend[int(label)] = words, ALL_GONE if words.endswith("all gone") else colour
     return legend | {
         -fate: (fate.word, CATEGORY[fate.word]) for fate in Fate if fate.word in CATEGORY
     }
 
 
-def _draw_attractors(panel: Any, view: View, cell: Selection, x: str, y: str) -> dict[str, Any]:
+def _draw_attractors(panel: Any, view: View, cell: Selection, x: str, y: str) -> Key:
     described = view.data[["attractor_point", "attractor_fate", "attractor_period"]]
     chosen = described.sel(
         {name: value for name, value in cell.items() if name in described.dims}
@@ -111,7 +102,8 @@ def _grid(view: View, x: str, y: str, legend: Legend) -> Drawing:
     rest = [name for name in view.dims if name not in (x, y)]
     cells = view.selections(rest, 9)
     figure, axes = panels(len(cells), aspect=0.95)
-    areas, marks = {}, {}
+    areas: Key = {}
+    marks: Key = {}
     for panel, cell in zip(axes, cells, strict=True):
         grid = plane(view.data[["fate", "attractor"]], x, y, cell)
         areas |= draw_categories(panel, outcome_codes(grid), legend)
@@ -128,7 +120,7 @@ def _axis_label(view: View, name: str) -> str:
     return f"start of {view.label(name)}" if name in view.variables else view.label(name)
 
 
-def _dots(panel: Any, x: Any, y: Any, codes: Any, legend: Legend) -> dict[str, Any]:
+def _dots(panel: Any, x: Any, y: Any, codes: Any, legend: Legend) -> Key:
     size = float(np.clip(9000 / len(codes), 1.5, 25))
     for code in np.unique(codes):
         chosen = codes == code
@@ -142,7 +134,8 @@ def _starts(view: View, parameters: list[str], legend: Legend) -> Drawing:
     boxed = view.preferred([n for n in view.variables if n in view.study.settings["starts"]["box"]])
     cells, some = view.selections(parameters, 6), view.data.isel(start=slice(20_000))
     figure, axes = panels(len(cells), aspect=0.95)
-    areas, marks = {}, {}
+    areas: Key = {}
+    marks: Key = {}
     for panel, cell in zip(axes, cells, strict=True):
         chosen = some[["fate", "attractor", "start_state", "fate_time"]].sel(cell).load()
         x = chosen["start_state"].sel(variable=boxed[0]).values
@@ -191,43 +184,65 @@ def _by_outcome(view: View, dims: list[str], column: str, absent: float) -> dict
     return found
 
 
-def _fraction_maps(view: View, dims: list[str], legend: Legend) -> list[Drawing]:
-    fractions = _by_outcome(view, dims, "fraction", 0.0)
-    attractors = [code for code in fractions if code > 0] or list(fractions)
-    attractors.sort(key=lambda code: -float(fractions[code].mean()))
-    measures = [
-        Measure(
-            f"basin fraction, {legend[code][0]}",
-            fractions[code].where(fractions[code] > 0),
-            limits=(0, 1),
-        )
-        for code in attractors[: 2 if len(dims) > 2 else 4]
+def _stability_maps(view: View, dims: list[str], legend: Legend) -> Iterator[Drawing]:
+    fractions = _by_outcome(view, dims, "fraction", np.nan)
+    shocks = _by_outcome(view, dims, "minimal_shock", np.nan)
+    shown = [code for code in fractions if code > 0] or list(fractions)
+    shown = sorted(shown, key=lambda code: -float(fractions[code].sum()))[
+        : 2 if len(dims) > 2 else 4
     ]
-    caption = "Share of the starts that reach the attractor. Below 1 it is only metastable."
-    return response(view, "fractions", measures, caption)
+    measures = [
+        Measure(f"share to {legend[c][0]}", fractions[c], limits=(0, 1), mark_top=True)
+        for c in shown
+    ]
+    caption = "Share of the starts that reach the attractor. Below 1, it is only metastable."
+    yield from response(view, "fractions", measures, caption)
+    measures = [Measure(f"smallest shock from {legend[c][0]}", shocks[c]) for c in shown]
+    caption = "Length of the smallest displacement found that leaves the basin, if any start does."
+    yield from response(view, "shocks", measures, caption)
 
 
-def _fraction_curves(view: View, dims: list[str], legend: Legend) -> Drawing:
+def _stability_curves(view: View, dims: list[str], legend: Legend) -> Drawing:
     x = view.varied(dims)[0]
     rest = [name for name in dims if name != x]
-    cells = view.selections(rest, 6)
+    cells = view.selections(rest, 3)
     fractions, errors = (
         _by_outcome(view, dims, name, 0.0) for name in ("fraction", "fraction_stderr")
     )
-    figure, axes = panels(len(cells), aspect=0.7, sharey=True)
-    key = {}
-    for panel, cell in zip(axes, cells, strict=True):
-        for code, fraction in fractions.items():
-            share, error = (array.sel(cell).sortby(x) for array in (fraction, errors[code]))
-            look = {"color": "#777777" if code == -Fate.EXTINCT else legend[code][1]}
-            panel.fill_between(share[x], share - error, share + error, alpha=0.3, lw=0, **look)
-            panel.plot(share[x], share, marker="o" * (share.size <= 25), **look)
+    shocks = _by_outcome(view, dims, "minimal_shock", np.nan)
+    rows = 1 + any(np.isfinite(shock).any() for shock in shocks.values())
+    columns = len(cells) if len(cells) > 1 else rows
+    figure, axes = panels(rows * len(cells), columns, aspect=0.78, sharex=True)
+    key: Key = {}
+    for column, cell in enumerate(cells):
+        group = axes[column :: len(cells)]
+        for code in fractions:
+            share, error, shock = (
+                each[code].sel(cell).sortby(x) for each in (fractions, errors, shocks)
+            )
+            colour = INK if code == -Fate.EXTINCT else legend[code][1]
+            look: dict[str, Any] = {
+                "color": colour,
+                "marker": "o" * (share.size <= 40),
+                "markersize": 2.5,
+            }
+            group[0].fill_between(
+                share[x], share - error, share + error, color=colour, alpha=0.25, lw=0
+            )
+            for panel, height in zip(group, (share, shock), strict=False):
+                panel.plot(share[x], height.where(np.isfinite(height)), **look)
             key[legend[code][0]] = line(**look)
-        panel.set(
+        group[-1].set_ylim(bottom=0)
+        group[0].set(
             ylim=(-0.03, 1.03), xscale="log" if is_logarithmic(view.data[x].values) else "linear"
         )
-        title_panel(panel, view, cell, len(cells))
-    name_axes(axes, view.label(x), "share of the starts")
+        title_panel(group[0], view, cell, len(cells))
+    for panel, label in zip(
+        axes[:: len(cells)], ("share of the starts", "smallest shock"), strict=False
+    ):
+        panel.set_ylabel(label)
+    name_axes(axes, view.label(x))
     add_key(figure, key)
-    caption = "Share of the starts with each fate, with a band of one standard error."
+    caption = "Share of the starts with each fate, with a band of one standard error"
+    caption += ", and the smallest displacement found that leaves each basin." if rows > 1 else "."
     return Drawing("fractions", figure, caption + view.shown(len(cells), rest))

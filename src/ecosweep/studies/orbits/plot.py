@@ -1,5 +1,4 @@
 from collections.abc import Iterator
-from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -11,7 +10,7 @@ from ecosweep.figures import style
 from ecosweep.figures.maps import draw_categories, draw_curves, draw_map, plane
 from ecosweep.figures.response import is_map
 from ecosweep.figures.series import state_label
-from ecosweep.figures.view import Drawing, View, add_key, is_logarithmic, name_axes, panels
+from ecosweep.figures.view import Drawing, Key, View, add_key, is_logarithmic, name_axes, panels
 
 LONGER = 9
 PERIODS = (
@@ -112,7 +111,7 @@ def _maps(view: View, x: str, y: str) -> Drawing:
     rest = [name for name in view.dims if name not in (x, y)]
     cells = view.selections(rest, 3)
     figure, axes = panels(2 * len(cells), 2, aspect=0.88)
-    key: dict[str, Any] = {}
+    key: Key = {}
     for row, cell in enumerate(cells):
         grid = plane(view.data[["period", "behaviour", "lyapunov"]], x, y, cell)
         codes = xr.where(grid["period"] > 0, grid["period"].clip(max=LONGER), -grid["behaviour"])

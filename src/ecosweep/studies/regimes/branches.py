@@ -21,7 +21,7 @@ def follow_branches(points: Array) -> list[tuple[Array, Array]]:
         )
         apart = np.nan_to_num(apart, nan=np.inf)
         continued = {}
-        for index in np.flatnonzero(~np.isnan(here[0, 0])):
+        for index in np.flatnonzero(~np.isnan(here[0, 0])).tolist():
             source = int(apart[:, index].argmin())
             if source in growing and apart[source].argmin() == index and apart[source, index] < 0.2:
                 continued[index] = growing[source]

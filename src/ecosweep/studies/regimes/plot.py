@@ -11,6 +11,7 @@ from ecosweep.figures.phase_plane import draw_equilibria, draw_nullclines
 from ecosweep.figures.style import CATEGORY, GREEN, GREY, INK, ORANGE, SERIES, WINE
 from ecosweep.figures.view import (
     Drawing,
+    Key,
     Selection,
     View,
     add_key,
@@ -18,6 +19,7 @@ from ecosweep.figures.view import (
     line,
     name_axes,
     panels,
+    spaced,
 )
 from ecosweep.model.equilibria import find_equilibria
 from ecosweep.studies.regimes.bifurcations import admissible
@@ -94,7 +96,8 @@ def _map(
         else ["regime", "equilibria", "equilibrium_type", "eigenvalue_real"]
     )
     first = view.data[needed].isel(equilibrium=0, eigenvalue=0, drop=True, missing_dims="ignore")
-    areas, lines = {}, {}
+    areas: Key = {}
+    lines: Key = {}
     for panel, cell in zip(axes, cells, strict=True):
         areas |= draw_categories(panel, codes(plane(first, x, y, cell)), legend)
         for kind, points in _points_in(view, cell).groupby("type"):
@@ -116,8 +119,8 @@ def _diagram(view: View, x: str) -> Drawing:
     cells, shown = view.selections(rest, 3), view.variables[:5]
     rows, axis = len(shown) + 1, view.data[x].values
     figure, axes = panels(rows * len(cells), len(cells) if len(cells) > 1 else 0, aspect=0.8)
-    scan = (np.geomspace if is_logarithmic(axis) else np.linspace)(axis.min(), axis.max(), 500)
-    key: dict[str, Any] = {}
+    scan = spaced(axis.min(), axis.max(), 500, logarithmic=is_logarithmic(axis))
+    key: Key = {}
     for column, cell in enumerate(cells):
         critical, group = _points_in(view, cell), axes[column :: len(cells)]
         steps = np.union1d(scan, critical[x].to_numpy(float))
@@ -188,9 +191,7 @@ def _one_cell(view: View) -> Drawing:
     axes[-1].set(xlabel="eigenvalue, real part", ylabel="imaginary part")
     if planar:
         x, y = view.preferred(view.variables)[:2]
-        sizes = (
-            np.abs(chosen["equilibria"].sel(variable=[x, y])).fillna(0).max("equilibrium").values
-        )
+        sizes = abs(chosen["equilibria"].sel(variable=[x, y])).fillna(0).max("equilibrium").values
         corner = 1.3 * np.where(sizes > 0, sizes, 1)
         axes[0].plot(
             *np.array([0 * corner if view.study.model.nonnegative else -corner, corner]).T, lw=0

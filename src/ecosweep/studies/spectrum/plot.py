@@ -28,7 +28,7 @@ def plot(view: View) -> Iterator[Drawing]:
         found |= {name: array / linear for name, array in found.items() if "power" in name}
         columns["peak_power"] = "height of the peak / linear theory"
     measures = [
-        Measure(label, *(found[column + end] for end in ("", "_stderr", "_linear")))
+        Measure(label, found[column], found[f"{column}_stderr"], found[f"{column}_linear"])
         for column, label in columns.items()
     ]
     yield from response(view, "peaks", measures, f"The peak of the spectrum of {first}.")

@@ -1,5 +1,4 @@
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -8,7 +7,7 @@ from ecosweep.figures.phase_plane import draw_equilibria, draw_nullclines
 from ecosweep.figures.response import Measure, response
 from ecosweep.figures.series import time_series, title_panel
 from ecosweep.figures.style import INK, WINE
-from ecosweep.figures.view import Drawing, View, add_key, line, name_axes, panels
+from ecosweep.figures.view import Drawing, Key, View, add_key, line, name_axes, panels
 
 START = {"marker": "s", "linestyle": "none", "markersize": 3.5}
 COLLAPSE = {"marker": "x", "linestyle": "none", "markersize": 6, "color": WINE, "zorder": 7}
@@ -40,7 +39,7 @@ def _phase_portraits(view: View) -> Drawing:
     overlay = Overlay(view, [name for name in view.dims if name not in dynamic], most_panels=6)
     cells = view.selections(dynamic, 9)
     figure, axes = panels(len(cells), aspect=0.85)
-    key: dict[str, Any] = {"start": line(color=INK, **START)}
+    key: Key = {"start": line(color=INK, **START)}
     for panel, cell in zip(axes, cells, strict=True):
         paths = [each for other in overlay.panels for each in overlay.series(cell | other)]
         for selection, _ in paths:

@@ -1,0 +1,71 @@
+"""Every kind draws labelled figures for no, one, two and more swept names."""
+
+from pathlib import Path
+
+import pytest
+from running import between
+
+from ecosweep.figures.view import View
+from ecosweep.pipeline.in_memory import dataset_of
+from ecosweep.studies import stage_of
+from ecosweep.studies.prepare import prepare
+
+OPEN = {"model": "open_lotka_volterra", "parameters": {"bx": 0.2}}
+NOISE = {"noise": {"k1": 0.07}, "dt": 0.05, "replicates": 8}
+MAP = {
+    "variables": {"x": 0.3},
+    "parameters": {"k1": 1, "k2": 1, "k3": 1},
+    "season": {"length": 1, "reset": {"x": "x*exp(2*k1 - k2*k3*x)"}},
+}
+DEATHS = {
+    "variables": {"x": 5},
+    "parameters": {"k1": 1, "k2": 1, "k3": 1},
+    "reactions": {"death": {"rate": "k1*k2*k3*x", "change": {"x": -1}}},
+}
+STUDIES = {
+    "trajectories": OPEN | {"time": 10, "samples": 21},
+    "regimes": OPEN,
+    "basins": OPEN | {"starts": {"samples": 8, "box": {"X": [0.5, 2], "Y": [0.5, 2]}}},
+    "noise": OPEN | NOISE | {"time": 2, "samples": 5},
+    "spectrum": OPEN | NOISE | {"time": 100, "segment": 20, "sample_interval": 0.5},
+    "gillespie": {
+        "model": DEATHS,
+        "time": 2,
+        "samples": 5,
+        "replicates": 8,
+        "extinction": {"x": 0},
+    },
+    "orbits": {"model": MAP, "transient": 50, "keep": 16},
+}
+SWEEPS = {
+    "none": {},
+    "one": {"k1": between(0.5, 1.5, 7)},
+    "map": {"k1": between(1.5, 0.5, 9), "k2": between(0.3, 3, 9, scale="log")},
+    "three": {"k1": [1.5, 0.5, 1], "k2": [1, 2], "k3": [1]},
+}
+
+
+@pytest.mark.parametrize(
+    ("kind", "sweep"),
+    [(kind, sweep) for kind in STUDIES for sweep in SWEEPS if (kind, sweep) != ("spectrum", "map")],
+)
+def test_figures_have_data_labels_and_captions(kind, sweep):
+    prepared = prepare(STUDIES[kind] | {"kind": kind, "sweep": SWEEPS[sweep]}, Path(), 0)
+    data = dataset_of(prepared.study, prepared.cost)
+    tables = stage_of(kind, "analyse").analyse(prepared.study, data)
+    drawings = list(stage_of(kind, "plot").plot(View(prepared.study, data, tables)))
+    assert len({drawing.name for drawing in drawings}) == len(drawings) > 0
+    for drawing in drawings:
+        panels = drawing.figure.axes
+        assert drawing.caption.endswith(".")
+        assert all(panel.has_data() for panel in panels)
+        assert any(panel.get_xlabel() for panel in panels)
+        assert any(panel.get_ylabel() for panel in panels)
+
+
+def test_chosen_cells_get_the_panels():
+    written = {"kind": "trajectories", "sweep": SWEEPS["three"], "plot": {"cells": [{"k1": 1}]}}
+    prepared = prepare(STUDIES["trajectories"] | written, Path(), 0)
+    view = View(prepared.study, dataset_of(prepared.study, prepared.cost), {})
+    titles = [view.describe(cell) for cell in view.selections(["k1", "k2"], 9)]
+    assert titles == ["$k_{1}$ = 1, $k_{2}$ = 1", "$k_{1}$ = 1, $k_{2}$ = 2"]

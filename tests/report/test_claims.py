@@ -1,0 +1,82 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from ecosweep import InputError
+from ecosweep.report.claim_settings import check_claims
+from ecosweep.report.claims import judge
+from ecosweep.studies.prepare import prepare
+
+STUDY = {"kind": "trajectories", "model": "saunders", "time": 1, "sweep": {"K": [0.3, 200]}}
+SUMMARY = pd.DataFrame(
+    {
+        "K": [0.1 + 0.2, 0.1 + 0.2, 200, 200],
+        "variable": ["p", "h", "p", "h"],
+        "period": [4.0, float("nan"), 2.0, 2.0],
+        "oscillation": ["damped", "none", "periodic", "periodic"],
+        "warning": [None, None, None, "Too few cycles."],
+    }
+)
+
+
+@pytest.fixture(scope="module")
+def checked():
+    studies = {"paths": prepare(STUDY, Path(), 0).study}
+
+    def check(**changes):
+        claim = {"source": "s", "claim": "c", "published": 4, "study": "paths", "column": "period"}
+        claim |= {"where": {"K": 0.3, "variable": "p"}} | changes
+        return check_claims([claim], Path(), studies)[0][0]
+
+    return check
+
+
+@pytest.mark.parametrize(
+    ("changes", "computed", "verdict"),
+    [
+        ({}, "4", "reproduced"),
+        ({"published": 4.1}, "4", "differs"),
+        ({"published": 4.1, "tolerance": 0.1}, "4", "reproduced"),
+        ({"published": 5, "relative_tolerance": 0.19}, "4", "differs"),
+        ({"published": 5, "relative_tolerance": 0.21}, "4", "reproduced"),
+        ({"published": {"above": 3, "below": 5}}, "4", "reproduced"),
+        ({"published": {"below": 4}}, "4", "differs"),
+        ({"published": "damped", "column": "oscillation"}, "damped", "reproduced"),
+        ({"published": "periodic", "column": "oscillation"}, "damped", "differs"),
+        ({"published": 2, "divided_by": {"where": {"K": 200}}}, "2", "reproduced"),
+        ({"published": 6, "where": {"variable": "p"}, "reduce": "sum"}, "6", "reproduced"),
+        ({"published": {"below": 9}, "where": {"K": 0.3, "variable": "h"}}, "", "differs"),
+    ],
+)
+def test_verdicts_follow_from_the_table(checked, changes, computed, verdict):
+    row = judge(checked(**changes), lambda study, table: SUMMARY)
+    assert (row["computed"], row["verdict"]) == (computed, verdict)
+
+
+def test_a_warning_on_the_row_joins_the_note(checked):
+    claim = checked(where={"K": 200, "variable": "h"}, note="Ours.")
+    assert judge(claim, lambda study, table: SUMMARY)["note"] == "Ours. Too few cycles."
+
+
+def test_a_row_that_is_not_there_differs_and_says_so(checked):
+    row = judge(checked(), lambda study, table: SUMMARY[2:])
+    assert row["verdict"] == "differs"
+    assert "0 rows" in row["note"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"study": "path"}, "0.study: .*Did you mean 'paths'"),
+        ({"column": "perod"}, "0.column: .*Did you mean 'period'"),
+        ({"table": "sumary"}, "0.table: .*Did you mean 'summary'"),
+        ({"where": {"K": 199, "variable": "p"}}, "0.where.K: .*Try 200"),
+        ({"where": {"K": 200}}, "0.where: leaves several rows. Give 'variable'"),
+        ({"published": {}}, "0.published: needs `above` or `below`"),
+        ({"tolerence": 1}, "0.tolerence: .*Did you mean 'tolerance'"),
+    ],
+)
+def test_a_faulty_claim_is_refused_before_anything_runs(checked, changes, message):
+    with pytest.raises(InputError, match=message):
+        checked(**changes)
