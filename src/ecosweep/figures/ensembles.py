@@ -97,6 +97,13 @@ def curves(
     return Drawing(name, figure, caption + bands + overlay.note)
 
 
+def survival(view: View, array: str, label: str, caption: str) -> Drawing:
+    drawing = curves(view, "survival", label, caption, (array, None, None))
+    for panel in drawing.figure.axes:
+        panel.set_ylim(-0.03, 1.03)
+    return drawing
+
+
 def observables(view: View) -> Iterator[Drawing]:
     for name in sorted(view.study.settings["observables"])[:6]:
         caption = f"Mean of the observable {name} over the surviving paths."

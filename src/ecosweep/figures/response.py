@@ -81,9 +81,13 @@ def _points(view: View, measures: Sequence[Measure], dims: list[str]) -> tuple[A
     overlay = Overlay(view, [name for name in dims if name != x], most_panels=4, markers=True)
     cells, numeric = overlay.panels, view.is_numeric(x)
     if len(cells) > 1:
-        figure, axes = panels(len(cells) * len(measures), len(cells), aspect=0.9, sharey="row")
+        figure, axes = panels(
+            len(cells) * len(measures), len(cells), aspect=0.9, sharex=True, sharey="row"
+        )
     else:
-        figure, axes = panels(len(measures), aspect=0.72 if len(measures) == 1 else 0.8)
+        figure, axes = panels(
+            len(measures), aspect=0.72 if len(measures) == 1 else 0.8, sharex=True
+        )
     positions = view.data[x].values if numeric else np.arange(view.size(x))
     order, key = (
         np.argsort(positions),

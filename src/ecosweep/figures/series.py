@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.figure import Figure
 
 from ecosweep.figures.view import Drawing, Selection, View, add_key, name_axes, panels
 
@@ -30,6 +31,9 @@ def fit_scale(panel: Any, states: xr.DataArray) -> None:
 def time_series(view: View, name: str, states: xr.DataArray, caption: str, **look: Any) -> Drawing:
     """Draw ``states(time, variable)`` with a panel for each cell."""
     cells = view.selections(view.dims, 9)
+    caption += view.shown(len(cells), view.dims)
+    if len(cells) == 1 and _sizes_differ(chosen := states.sel(cells[0]).load()):
+        return Drawing(name, _stacked(view, chosen, look), caption)
     figure, axes = panels(len(cells), aspect=0.55 if len(cells) == 1 else 0.7)
     for panel, cell in zip(axes, cells, strict=True):
         chosen = states.sel(cell).load()
@@ -40,7 +44,25 @@ def time_series(view: View, name: str, states: xr.DataArray, caption: str, **loo
         fit_scale(panel, chosen)
         title_panel(panel, view, cell, len(cells))
     finish_series(view, axes)
-    return Drawing(name, figure, caption + view.shown(len(cells), view.dims))
+    return Drawing(name, figure, caption)
+
+
+def _sizes_differ(states: xr.DataArray) -> bool:
+    tops = np.fmax.reduce(np.abs(states.transpose("time", "variable").values))
+    return len(tops) <= 6 and bool(tops.max() > 8 * tops.min())
+
+
+def _stacked(view: View, states: xr.DataArray, look: dict[str, Any]) -> Figure:
+    figure, axes = panels(len(view.variables), 1, aspect=0.26, sharex=True)
+    for panel, name in zip(axes, view.variables, strict=True):
+        values = states.sel(variable=name)
+        panel.plot(states["time"], values, color=view.colour(name), **look)
+        panel.set(ylabel=view.label(name), xmargin=0)
+        positive = values.values[values.values > 0]
+        if len(positive) and not (values < 0).any() and positive.max() > 1e4 * np.median(positive):
+            panel.set_yscale("log", nonpositive="mask")
+    name_axes(axes, TIME_LABEL)
+    return figure
 
 
 def title_panel(panel: Any, view: View, cell: Selection, count: int) -> None:

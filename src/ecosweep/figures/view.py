@@ -120,7 +120,7 @@ class View:
         return ", ".join(
             _OPTION_WORDS.get(value, value.capitalize())
             if isinstance(value, str)
-            else f"{self.symbol(name)}{'(0)' * (name in self.variables)} = {value:.5g}".replace(
+            else f"{self.symbol(name)}{'(0)' * (name in self.variables)} = {value:.4g}".replace(
                 "= -", "= −"
             )
             for name, value in selection.items()

@@ -29,6 +29,7 @@ POINT: dict[str, Any] = {
     "mec": "white",
     "markersize": 6,
 }
+RANGE = ("attractor_minimum", "attractor_mean", "attractor_maximum")
 ALL_GONE = "#8A8A8A"
 Legend = dict[int, tuple[str, str]]  # words and colour, by the codes of `outcome_codes`
 
@@ -153,22 +154,30 @@ def _starts(view: View, parameters: list[str], legend: Legend) -> Drawing:
 
 def _strip(view: View, x: str | None, legend: Legend) -> Drawing:
     fixed = view.selections([name for name in view.dims if name != x], 1)[0]
-    chosen = view.data[["fate", "attractor", "final_state"]].sel(fixed).load()
+    chosen = view.data.drop_vars(["fate_time", "doubt"]).sel(fixed).load()
     codes, shown = np.atleast_1d(outcome_codes(chosen).values), view.variables[:6]
+    positions = chosen[x].values if x else np.zeros(1)
+    ends = {
+        part: chosen["final_state"].where(chosen["fate"] != Fate.UNBOUNDED, 0) for part in RANGE
+    }
+    if view.size("label"):
+        reached = chosen.sel(label=chosen["attractor"].clip(min=1))
+        ends = {part: reached[part].where(chosen["attractor"] > 0, ends[part]) for part in RANGE}
     figure, axes = panels(len(shown), aspect=0.75)
     for panel, name in zip(axes, shown, strict=True):
-        finals = np.atleast_1d(chosen["final_state"].sel(variable=name).values)
-        finals = np.where(codes == -Fate.UNBOUNDED, 0, finals)
-        key = _dots(panel, chosen[x].values if x else np.zeros(1), finals, codes, legend)
-        panel.set_ylabel(f"final {view.label(name)}")
+        low, mean, high = (np.atleast_1d(ends[part].sel(variable=name).values) for part in RANGE)
+        panel.vlines(positions, low, high, [legend[code][1] for code in codes], alpha=0.5)
+        key = _dots(panel, positions, mean, codes, legend)
+        panel.set_ylabel(f"{view.label(name)} in the end")
         if not x:
             panel.set_xticks([])
-        elif is_logarithmic(chosen[x].values):
+        elif is_logarithmic(positions):
             panel.set_xscale("log")
     name_axes(axes, _axis_label(view, x) if x else "the one start")
     add_key(figure, key)
+    caption = "Where each start ends: the mean and range of its attractor, or else its last state."
     return Drawing(
-        "basins", figure, "The fate and last state of each start. An unbounded one is drawn at 0."
+        "basins", figure, caption + " An unbounded one is drawn at 0." * (-Fate.UNBOUNDED in codes)
     )
 
 

@@ -12,9 +12,12 @@ def plot(view: View) -> Iterator[Drawing]:
     yield from ensembles.observables(view)
     if view.tables["summary"]["extinct_fraction"].any():
         caption = "Chance that a path has not yet died out (Kaplan-Meier)."
-        yield ensembles.curves(
-            view, "survival", "chance of persisting", caption, ("persistence", None, None)
-        )
+        persistence = view.data["persistence"]
+        # Where censoring leaves only a few paths, each of them moves the curve by a lot.
+        firm = persistence.where(persistence <= 0.05 * view.data["survivors"].clip(min=1))
+        if view.study.replicates >= 100:
+            view = replace(view, data=view.data.assign(persistence=firm))
+        yield ensembles.survival(view, "persistence", "chance of persisting", caption)
         measures = [
             replace(
                 _measure(view, "summary", "extinct_fraction", "share that dies out"), limits=(0, 1)

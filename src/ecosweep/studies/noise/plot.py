@@ -23,9 +23,7 @@ def plot(view: View) -> Iterator[Drawing]:
     yield from ensembles.observables(view)
     if view.tables["summary"]["survival"].min() < 0.99:
         caption = "Share of the paths that have not ended."
-        yield ensembles.curves(
-            view, "survival", "share surviving", caption, ("survival", None, None)
-        )
+        yield ensembles.survival(view, "survival", "share surviving", caption)
 
 
 def _slope_label(view: View) -> str:
