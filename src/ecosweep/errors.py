@@ -47,7 +47,7 @@ def suggest(name: object, known: Iterable[str]) -> str:
     choices = sorted(set(known))
     typed = str(name)
     nearest = [choice for choice in choices if choice.lower() == typed.lower()]
-    nearest += difflib.get_close_matches(typed, choices, n=1, cutoff=0.5)
+    nearest += difflib.get_close_matches(typed, choices, n=1, cutoff=0.6)
     if nearest:
         return f"Did you mean {nearest[0]!r}?"
     return f"Choose from: {', '.join(choices)}." if choices else "Remove it."
