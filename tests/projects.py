@@ -97,7 +97,13 @@ class Project:
         """Snakemake as it is run from outside the checkout and outside the project."""
         places = ["-s", self.checkout / "Snakefile", "--directory", self.folder]
         config = ["--configfile", self.folder / "config.yaml"]
-        return [*SNAKEMAKE, *arguments, *places, *config, "--cores", str(cores)]
+        return [
+            *SNAKEMAKE,
+            *arguments,
+            *places,
+            *config,
+            *(["--cores", str(cores)] if cores else []),
+        ]
 
     def call(self, command, *, succeeds=True, cwd=None):
         """Return all that the command printed."""

@@ -31,6 +31,7 @@ if __name__ == "__main__":
         "--slurm-no-account",
         "--slurm-init-seconds-before-status-checks=2",
         "--seconds-between-status-checks=2",
+        cores=None,
     )
     first = wait_for_two()
     Path("config.yaml").write_text("studies: [half way through an edit")

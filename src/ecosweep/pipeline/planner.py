@@ -16,6 +16,7 @@ from ecosweep.report.outline import outline
 from ecosweep.studies.box import Box
 from ecosweep.studies.prepare import Prepared, prepare
 
+DESCRIPTION_BYTES = 12e3  # of a store's arrays, whatever they hold
 Specs = dict[str, dict[str, Any]]
 
 
@@ -89,4 +90,5 @@ def _plan_study(prepared: Prepared, results: Results, jobs: int | None, specs: S
     specs[cover] = {"shards": parts}
     seconds = {share.key: seconds_for(share.held, study, cost) for share in shares}
     cells = Box.whole(study).cells
-    return StudyPlan(kind, cells, cost.stored_bytes * cells, seconds, cover, keys)
+    stored_bytes = cost.stored_bytes * cells + DESCRIPTION_BYTES * (len(shares) + 1)
+    return StudyPlan(kind, cells, stored_bytes, seconds, cover, keys)
