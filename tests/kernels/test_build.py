@@ -11,7 +11,7 @@ import pytest
 from ecosweep.kernels.build import Kernel
 
 SOURCE = """
-from ecosweep.kernels.lanes import compiled
+from ecosweep.kernels.compiler import compiled
 
 @compiled
 def model(result):
@@ -29,7 +29,7 @@ def call(value=7):
     """Return a new kernel's result, and whether it had to be compiled."""
     function, result = Kernel("model", SOURCE.format(value)), np.zeros(1)
     function(result)
-    return result[0], not function._function.stats.cache_hits
+    return result[0], bool(function._function.stats.cache_misses)
 
 
 def test_a_kernel_is_compiled_once_for_each_source():

@@ -116,7 +116,8 @@ def test_machine_code_calls_no_mathematical_library(tmp_path, monkeypatch):
     monkeypatch.setenv("ECOSWEEP_CACHE", str(tmp_path))
     source = flow_kernel(MODEL, "settle", tangent=False, stiff=False)[1]
     entry = """
-from ecosweep.kernels.lanes import compiled, load
+from ecosweep.kernels.compiler import compiled
+from ecosweep.kernels.lanes import load
 @compiled
 def model(rows):
     x, t, p = load(rows, 0, ROWS), load(rows, 2, 1), load(rows, 3, CONSTANTS)

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
+from ecosweep.kernels import status
 from ecosweep.kernels.build import kernel
-from ecosweep.kernels.flow import flow_kernel, workspace
+from ecosweep.kernels.flow import flow_kernel, settle, workspace
 from ecosweep.kernels.lanes import WIDTH
 from ecosweep.kernels.layout import in_every_lane
 from ecosweep.model.model import build_model
@@ -17,8 +18,10 @@ MODEL = build_model(
         "equations": {"X": "X*(1 + forcing*sin(3*t) - Y)", "Y": "Y*(X - 1 - decay)"},
     }
 )
+PRECISE = {"method": "DOP853", "rtol": 3e-14, "atol": 1e-16}
 FIXED_STEPS = """
-from ecosweep.kernels.lanes import compiled, load
+from ecosweep.kernels.compiler import compiled
+from ecosweep.kernels.lanes import load
 from .{solver} import attempt
 
 @compiled
@@ -26,7 +29,7 @@ def model(held, constants, h, steps, work):
     x, p = load(held, 0, ROWS), load(constants, 0, CONSTANTS)
     slope, error = rates(x, full(0.0, 1), p), x
     for number in range(steps):
-        x, slope, error, _, _ = attempt(x, slope, full(number * h, 1), full(h, 1), p, work)
+        x, slope, error = attempt(x, slope, full(number * h, 1), full(h, 1), p, work)[:3]
     store(held, 0, stack((x, error)))
 """
 
@@ -42,11 +45,12 @@ def solve(solver, time, steps, **parameters):
     return held[:2, 0], held[2:, 0]
 
 
-def reference(time, forcing):
-    def rates(t, u):
-        return u[0] * (1 + forcing * np.sin(3 * t) - u[1]), u[1] * (u[0] - 1)
+def rates(t, u, forcing):
+    return u[0] * (1 + forcing * np.sin(3 * t) - u[1]), u[1] * (u[0] - 1)
 
-    return solve_ivp(rates, (0, time), [2, 1], "DOP853", rtol=3e-14, atol=1e-16).y[:, -1]
+
+def reference(time, forcing):
+    return solve_ivp(rates, (0, time), [2, 1], args=(forcing,), **PRECISE).y[:, -1]
 
 
 @pytest.mark.parametrize("forcing", [0.0, 1.0])
@@ -63,6 +67,30 @@ class TestOrder:
         errors = [solve(solver, h, 1, forcing=forcing)[1] for h in (0.005, 0.0025)]
         coarse, fine = map(np.linalg.norm, errors)
         assert np.log2(coarse / fine) == pytest.approx(5, abs=0.2)
+
+
+@pytest.mark.parametrize("forcing", [0.0, 1.0])
+def test_the_long_steps_have_order_eight(forcing):
+    exact = reference(3.0, forcing)
+    ends = [solve("dop853", 3.0, steps, forcing=forcing)[0] for steps in (12, 24)]
+    coarse, fine = (np.linalg.norm(end - exact) for end in ends)
+    assert 7.5 < np.log2(coarse / fine) < 9.3
+
+
+def test_settling_finds_the_time_and_place_of_a_collapse_or_else_the_end():
+    starts = np.random.default_rng(0).uniform(0.4, 2.5, (2, 40))
+    paths, bounds = np.vstack([starts, np.zeros((5, 40))]), np.array([[0.3, 0, 1e6, 10.0]]).T
+    values = MODEL.values({"forcing": 0.5})
+    settle(MODEL, values, bounds, np.zeros(40, int), paths, tolerance=1e-8, budget=999, stiff=False)
+    assert set(paths[3]) == {status.CROSSED, status.FINISHED}
+
+    def collapse(_, u, forcing):
+        return u[0] - 0.3
+
+    collapse.terminal = True
+    for start, found in zip(starts.T, paths[:3].T, strict=True):
+        path = solve_ivp(rates, (0, 10), start, args=(0.5,), events=collapse, **PRECISE)
+        np.testing.assert_allclose(found, [*path.y[:, -1], path.t[-1]], rtol=1e-6)
 
 
 def test_rosenbrock_damps_a_fast_decay_in_one_long_step():

@@ -40,7 +40,8 @@ FORMS = {
 }
 LEAVES = [*zip(NAMES, SYMBOLS, strict=True)] * 2 + [("0.3", sympy.S("3/10")), ("pi", sympy.pi)]
 ENTRY = """
-from ecosweep.kernels.lanes import compiled, load
+from ecosweep.kernels.compiler import compiled
+from ecosweep.kernels.lanes import load
 
 @compiled
 def model(inputs, results):

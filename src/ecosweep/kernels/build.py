@@ -6,7 +6,6 @@ folder named by a hash of all of them, their helpers, the compiler and the CPU.
 """
 
 import atexit
-import gc
 import hashlib
 import importlib
 import os
@@ -14,8 +13,6 @@ import shutil
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cache
 from importlib.machinery import ModuleSpec
 from importlib.util import module_from_spec
@@ -26,6 +23,8 @@ import llvmlite.binding
 import numba
 import platformdirs
 from filelock import FileLock
+
+from ecosweep.kernels.compiler import load_or_compile
 
 _HERE = Path(__file__).resolve().parent
 _LOOPS = sorted((_HERE / "loops").glob("*.py"))
@@ -52,18 +51,6 @@ def _private_folder() -> Path:
 def _checksum(folder: Path) -> bytes:
     files = sorted([*folder.glob("*.py"), *folder.rglob("*.nb[ic]")])
     return hashlib.sha256(b"\0".join(file.read_bytes() for file in files)).hexdigest().encode()
-
-
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """The compiler makes so many objects that the collector would scan the heap again and again."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 class Kernel:
@@ -109,10 +96,7 @@ class Kernel:
         sys.modules[self._package] = package
         importlib.invalidate_caches()
         function = getattr(importlib.import_module(f"{self._package}.{self._name}"), self._name)
-        with _without_garbage_collection():
-            function.compile(signature)
-        function.disable_compile()
-        if not function.stats.cache_hits:
+        if load_or_compile(function, signature):
             seal.write_bytes(_checksum(folder))
         return function
 

@@ -13,7 +13,7 @@ from ecosweep.categories import Outcome
 from ecosweep.kernels import status as codes
 from ecosweep.kernels.build import Kernel, kernel
 from ecosweep.kernels.lanes import WIDTH
-from ecosweep.kernels.layout import from_lanes, to_lanes
+from ecosweep.kernels.layout import aligned, from_lanes, to_lanes
 from ecosweep.kernels.source import Source
 from ecosweep.model.calculus import at_states, jacobian
 from ecosweep.model.functions import TIME, Expr, magnitude, without_cancellation
@@ -38,10 +38,9 @@ def flow_kernel(model: Model, loop: str, *, tangent: bool, stiff: bool) -> tuple
         resets += _along(resets, state, directions)
         state += directions
 
-    seasonal = model.season is not None
-    source = Source(
-        model, state, **sizes, ROWS=len(state), TANGENT=tangent, SEASONAL=seasonal, STIFF=stiff
-    )
+    switches = {"TANGENT": tangent, "SEASONAL": model.season is not None, "STIFF": stiff}
+    switches["LONG_STEPS"] = loop == "settle" and not stiff
+    source = Source(model, state, **sizes, ROWS=len(state), **switches)
     source.add("rates", rates)
     # The tangent's error is measured against its length, so it needs no floor for rounding.
     floors = [magnitude(rate) if row < sizes["STATES"] else 0 for row, rate in enumerate(rates)]
@@ -60,7 +59,7 @@ def _along(expressions: list[Expr], state: list[Expr], directions: list[Expr]) -
 
 def workspace(rows: int) -> Array:
     """Return room for the implicit solver's matrix and stages."""
-    return np.zeros((rows * (rows + 9) + 2, WIDTH))
+    return aligned((rows * (rows + 9) + 2, WIDTH))
 
 
 def outcomes(
@@ -180,7 +179,7 @@ def settle(
     budget: int,
     stiff: bool,
 ) -> None:
-    """Advance ``paths`` in place, by at most ``budget`` steps each.
+    """Advance ``paths`` in place, by at most ``budget`` steps each. One of order 8 counts twice.
 
     The rows of ``paths`` are the variables and time, then the status and the numbers of turns,
     stiff steps and steps. ``values`` and ``bounds`` have a column per cell. The rows of ``bounds``
@@ -188,6 +187,6 @@ def settle(
     """
     function, source = flow_kernel(model, "settle", tangent=False, stiff=stiff)
     cells = np.ascontiguousarray(np.concatenate([source.constants(values), bounds]).T)
-    held, setting = np.zeros((len(paths) + 1, WIDTH)), np.zeros((cells.shape[1], WIDTH))
+    held, setting = aligned((len(paths) + 1, WIDTH)), aligned((cells.shape[1], WIDTH))
     work = held, setting, np.full(WIDTH, -1), workspace(len(model.variables))
-    function(paths, cell_of_path, cells, tolerance, budget, *work)
+    function(paths, cell_of_path, cells, tolerance, budget if stiff else budget // 2, *work)

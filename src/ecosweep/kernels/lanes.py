@@ -5,7 +5,7 @@ from itertools import accumulate
 from typing import Any, TypeAlias
 
 from llvmlite import ir
-from numba import njit, types
+from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
@@ -23,16 +23,6 @@ from ecosweep.kernels.lane_type import (
 Lanes: TypeAlias = Any  # the annotation for values that exist only inside compiled code
 
 ALL_LANES = 2**WIDTH - 1
-
-inlined = njit(
-    forceinline=True,
-    error_model="numpy",
-    no_cpython_wrapper=True,
-    no_cfunc_wrapper=True,
-    _nrt=False,
-)
-# An entry point. It cannot allocate, which spares it all reference counting.
-compiled = njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
 
 
 def _larger(builder: Any, a: Any, b: Any) -> Any:
@@ -88,22 +78,44 @@ def as_float(_: Any, bits: Any) -> Any:
 
 @intrinsic
 def polynomial(_: Any, x: Any, coefficients: Any) -> Any:
-    """Evaluate by Horner's rule. The tuple of coefficients starts with the constant term."""
+    """The tuple of coefficients starts with the constant term, which is added last for accuracy.
+    The others are paired by Estrin's scheme, whose steps need not wait for one another."""
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        *lower, highest = [
+        constant, *higher = [
             vectors(context, builder, term, types.float64, types.float64, 1)[0]
             for term in cgutils.unpack_tuple(builder, values[1])
         ]
-        totals = []
+        totals, fused = [], llvm_function("fma")
         for row in vectors(context, builder, values[0], x, x.dtype, x.rows):
-            total = highest
-            for term in reversed(lower):
-                total = llvm_function("fma")(builder, total, row, term)
-            totals.append(total)
+            terms, power = higher, row
+            while len(terms) > 1:
+                pairs = zip(terms[::2], terms[1::2], strict=False)
+                unpaired = terms[-1:] if len(terms) % 2 else []
+                terms = [fused(builder, high, power, low) for low, high in pairs] + unpaired
+                power = builder.fmul(power, power)
+            totals.append(fused(builder, terms[0], row, constant))
         return cgutils.pack_array(builder, totals)
 
     return x(x, coefficients), generate
+
+
+@intrinsic
+def weighted(_: Any, weights: Any, terms: Any) -> Any:
+    """The sum of a tuple of lanes, each times a number from the other tuple, taken in order."""
+    kind = terms.dtype
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        totals: list[Any] = []
+        for weight, term in zip(*(cgutils.unpack_tuple(builder, v) for v in values), strict=True):
+            (factor,) = vectors(context, builder, weight, types.float64, types.float64, 1)
+            rows = vectors(context, builder, term, kind, kind.dtype, kind.rows)
+            added = zip(rows, totals, strict=False)
+            totals = [llvm_function("fma")(builder, row, factor, total) for row, total in added]
+            totals = totals or [builder.fmul(row, factor) for row in rows]
+        return cgutils.pack_array(builder, totals)
+
+    return kind(weights, terms), generate
 
 
 @intrinsic

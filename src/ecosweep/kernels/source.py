@@ -16,7 +16,8 @@ from ecosweep.model.program import Operand, Program, evaluate
 _HEADER = """\
 from math import inf, nan
 
-from ecosweep.kernels.lanes import fma, full, inlined, rows_of, sqrt, stack, store, where
+from ecosweep.kernels.compiler import inlined
+from ecosweep.kernels.lanes import fma, full, rows_of, sqrt, stack, store, where
 from ecosweep.kernels.vecmath import cos, exp, expm1, log, power, sin, step, tanh
 """
 _TEMPLATES = {

@@ -12,7 +12,7 @@ from ecosweep.categories import Outcome
 from ecosweep.kernels import status as codes
 from ecosweep.kernels.build import kernel
 from ecosweep.kernels.lanes import WIDTH
-from ecosweep.kernels.layout import from_lanes, in_every_lane, to_lanes
+from ecosweep.kernels.layout import aligned, from_lanes, in_every_lane, to_lanes
 from ecosweep.kernels.source import Source
 from ecosweep.model.functions import Expr, absolute, magnitude, step, without_cancellation
 from ecosweep.model.model import Model
@@ -78,7 +78,7 @@ class Langevin(Simulator):
         states = to_lanes(np.tile(block.start[:, None], (2, count)), spare=np.nan)
         streams = to_lanes(block.streams.T)
         setting = in_every_lane(np.concatenate([block.constants, block.floors]))
-        draws = np.empty((16 * self._noises, WIDTH))
+        draws = aligned((16 * self._noises, WIDTH))
         reached = 0
         for times in windows:
             position = times / dt
@@ -119,10 +119,10 @@ class Gillespie(Simulator):
         streams, most = block.streams.copy(), float(block.options["max_events"])
         setting = in_every_lane(np.concatenate([block.constants, block.floors]))
         work = (
-            np.zeros((variables + 5, WIDTH)),
-            np.zeros((4, WIDTH), np.uint64),
+            aligned((variables + 5, WIDTH)),
+            aligned((4, WIDTH), np.uint64),
             np.zeros((2, WIDTH), np.int64),
-            np.zeros((variables, WIDTH)),
+            aligned((variables, WIDTH)),
         )
         for times in windows:
             saved = np.full((len(times), -(-count // WIDTH), variables, WIDTH), np.nan)
@@ -164,5 +164,5 @@ class Tally:
         self, saved: Array, times: Array, setting: Array, moments: Array, by_batch: Array
     ) -> None:
         """``setting`` holds the constants and then the centre. See the loop for the results."""
-        work = np.empty((saved.shape[1] * (self.size + 1), WIDTH))
+        work = aligned((saved.shape[1] * (self.size + 1), WIDTH))
         self._kernel(saved, times, in_every_lane(setting), moments, by_batch, work)

@@ -5,7 +5,8 @@ from math import pi
 import numpy as np
 
 from ecosweep.arrays import Array
-from ecosweep.kernels.lanes import Lanes, as_bits, as_float, fma, inlined, load, sqrt, store, where
+from ecosweep.kernels.compiler import inlined
+from ecosweep.kernels.lanes import Lanes, as_bits, as_float, fma, load, sqrt, store, where
 from ecosweep.kernels.vecmath import ONE_BITS, log_of_normal, sin_cos_near_zero
 
 STATE_ROWS = 4

@@ -6,12 +6,12 @@ function here reduces its argument to a short interval and sums a Taylor series 
 
 from math import factorial, inf, nan, pi
 
+from ecosweep.kernels.compiler import inlined
 from ecosweep.kernels.lanes import (
     Lanes,
     as_bits,
     as_float,
     fma,
-    inlined,
     maximum,
     minimum,
     polynomial,

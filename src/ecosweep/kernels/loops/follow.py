@@ -7,17 +7,16 @@ A tangent, if there is one, is rescaled by powers of two, which are exact and ea
 from math import inf, nan
 
 from ecosweep.arrays import Array
+from ecosweep.kernels.compiler import compiled, inlined
 from ecosweep.kernels.lanes import (
     WIDTH,
     Lanes,
     as_bits,
     as_float,
-    compiled,
     first_flagged,
     flags,
     fma,
     full,
-    inlined,
     load,
     maximum,
     minimum,

@@ -7,15 +7,14 @@ lane that is done is refilled with the next path.
 from math import inf
 
 from ecosweep.arrays import Array
+from ecosweep.kernels.compiler import compiled, inlined
 from ecosweep.kernels.lanes import (
     ALL_LANES,
     WIDTH,
     Lanes,
-    compiled,
     first_flagged,
     flags,
     full,
-    inlined,
     load,
     row_any,
     running_sum,

@@ -15,6 +15,7 @@ ROWS: int  # the states, then their tangent if there is one
 TANGENT: bool
 SEASONAL: bool
 STIFF: bool
+LONG_STEPS: bool
 
 def rates(x: Lanes, t: Lanes, p: Lanes) -> Lanes: ...
 def magnitudes(x: Lanes, t: Lanes, p: Lanes) -> Lanes: ...

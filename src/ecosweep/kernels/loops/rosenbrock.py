@@ -9,7 +9,8 @@ from math import inf
 import numpy as np
 
 from ecosweep.arrays import Array
-from ecosweep.kernels.lanes import Lanes, fma, full, inlined, load, store, where
+from ecosweep.kernels.compiler import inlined
+from ecosweep.kernels.lanes import Lanes, fma, full, load, store, where
 
 from .model import ROWS, jacobian, rates, time_derivative
 

@@ -8,19 +8,8 @@ so keeps the integral Itô's. Both have weak order 1 in general, and strong orde
 from math import nan, sqrt
 
 from ecosweep.arrays import Array
-from ecosweep.kernels.lanes import (
-    Lanes,
-    compiled,
-    flags,
-    fma,
-    full,
-    inlined,
-    load,
-    minimum,
-    row_any,
-    store,
-    where,
-)
+from ecosweep.kernels.compiler import compiled, inlined
+from ecosweep.kernels.lanes import Lanes, flags, fma, full, load, minimum, row_any, store, where
 from ecosweep.kernels.streams import (
     gaussian_pair,
     load_stream,

@@ -4,20 +4,20 @@ Lanes go in bursts of steps. Between bursts, a lane that is done is refilled wit
 """
 
 from ecosweep.arrays import Array
+from ecosweep.kernels.compiler import compiled, inlined
 from ecosweep.kernels.lanes import (
     ALL_LANES,
     Lanes,
-    compiled,
     first_flagged,
     flags,
     fma,
     full,
-    inlined,
     load,
     minimum,
     row_any,
     row_max,
     row_sum,
+    stack,
     store,
     where,
 )
@@ -26,7 +26,8 @@ from ecosweep.kernels.status import CROSSED, ESCAPED, FINISHED, PAUSED, RUNNING,
 from .model import CONSTANTS, ROWS, rates
 from .stepping import cubic, first_step, has_stalled, locate_crossing, try_step
 
-BURST = 8
+BURST = 4
+NEAR_AN_END = 0.005  # of a step, where its cubic is a thousand times better than halfway
 
 # What is kept of a path, after its state. The first five are handed back.
 TIME, STATUS, TURNS, STIFF_STEPS, STEPS, STEP = range(ROWS, ROWS + 6)
@@ -73,6 +74,13 @@ def _burst(held: Array, setting: Array, tolerance: float, budget: int, work: Arr
         x, slope, t = where(moves, new, x), where(moves, new_slope, slope), where(moves, t + h, t)
         h = where(crossed, h, next_h)
 
+    if flags(crossed):
+        fraction, landed = locate_crossing(cubic(x, slope, new, new_slope, h), floors)
+        # A crossing well inside the step is only a rough guide, and the next step aims at it.
+        h = where(crossed, fraction * h, h)
+        crossed &= abs(fraction - 0.5) > 0.5 - NEAR_AN_END
+        x, t = where(crossed, landed, x), where(crossed, t + h, t)
+
     steps = load(held, STEPS, 1) + BURST
     status = where(steps >= budget, PAUSED, RUNNING)
     status = where(has_stalled(h, t), STALLED, status)
@@ -80,12 +88,7 @@ def _burst(held: Array, setting: Array, tolerance: float, budget: int, work: Arr
     status = where(row_max(abs(x)) > load(setting, CEILING, 1), ESCAPED, status)
     trap = _trap_holding(x, setting)
     status = where(crossed, CROSSED, where(trap == RUNNING, status, trap))
-    if flags(crossed):
-        fraction, landed = locate_crossing(cubic(x, slope, new, new_slope, h), floors)
-        x, t = where(crossed, landed, x), where(crossed, fma(fraction, h, t), t)
-    store(held, 0, x)
-    for row, value in enumerate((t, status, turns, stiff_steps, steps, h)):
-        store(held, TIME + row, value)
+    store(held, 0, stack((x, t, status, turns, stiff_steps, steps, h)))
     return status != RUNNING
 
 

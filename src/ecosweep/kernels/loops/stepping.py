@@ -1,4 +1,4 @@
-"""Step-size control and interpolation, for either solver. Every lane takes its own steps.
+"""Step-size control and interpolation, for any solver. Every lane takes its own steps.
 
 The error is held relative to each variable, with no absolute tolerance: a population of 1e-20 that
 will recover is followed as closely as one of 1e3.
@@ -7,13 +7,13 @@ will recover is followed as closely as one of 1e3.
 from math import log2
 
 from ecosweep.arrays import Array
+from ecosweep.kernels.compiler import inlined
 from ecosweep.kernels.lanes import (
     Lanes,
     as_bits,
     as_float,
     fma,
     full,
-    inlined,
     maximum,
     minimum,
     row_any,
@@ -25,23 +25,27 @@ from ecosweep.kernels.lanes import (
     where,
 )
 
-from .model import STATES, STIFF, TANGENT, magnitudes
+from .model import LONG_STEPS, STATES, STIFF, TANGENT, magnitudes
 
 if STIFF:
     from .rosenbrock import attempt
+elif LONG_STEPS:
+    from .dop853 import attempt
 else:
     from .dormand_prince import attempt
 
 SMALLEST = 1e-280  # anything smaller is set to zero, well short of the slow subnormal numbers
 ROUNDING = 1e-14
-# A float's bits are nearly its logarithm, so this less 3/16 of them is about 0.85·ratio^(−3/16).
-GROWTH_BITS = int((1023 * 19 / 16 + log2(0.85)) * 2**52)
+# A float's bits are nearly its logarithm, so this less n/16 of them is about 0.85·ratio^(−n/16).
+SIXTEENTHS = 2 if LONG_STEPS else 3
+GROWTH_BITS = int((1023 * (1 + SIXTEENTHS / 16) + log2(0.85)) * 2**52)
+FIRST_CHANGE = 0.25 if LONG_STEPS else 0.05
 
 
 @inlined
 def first_step(x: Lanes, slope: Lanes) -> Lanes:
     size = fma(row_max(abs(x)), 0.01, abs(x)) + 1e-100
-    return 0.05 * row_min(minimum(size / abs(slope), 1e100))
+    return FIRST_CHANGE * row_min(minimum(size / abs(slope), 1e100))
 
 
 @inlined
@@ -72,7 +76,7 @@ def try_step(
     hull = minimum(fma(h * (1 / 3), slope, x), fma(h * (-1 / 3), new_slope, new))
     grazes = row_any((slope < 0.0) & (new_slope > 0.0) & (hull < floors) & (new >= floors))
     ratio = where(grazes, maximum(ratio, 16.0), ratio)
-    growth = as_float(GROWTH_BITS - (as_bits(ratio) >> 3) - (as_bits(ratio) >> 4))
+    growth = as_float(GROWTH_BITS - (as_bits(ratio) >> 4) * SIXTEENTHS)
     next_h = h * minimum(maximum(growth, 0.1), 5.0)
     return where(abs(new) < SMALLEST, 0.0, new), new_slope, ratio <= 1.0, next_h, stiff
 

@@ -1,17 +1,8 @@
 """The moments of a block of paths at each saved time, over those that survive."""
 
 from ecosweep.arrays import Array
-from ecosweep.kernels.lanes import (
-    WIDTH,
-    compiled,
-    fma,
-    full,
-    lane_sum,
-    load,
-    store,
-    take,
-    where,
-)
+from ecosweep.kernels.compiler import compiled
+from ecosweep.kernels.lanes import WIDTH, fma, full, lane_sum, load, store, take, where
 
 from .model import CONSTANTS, QUANTITIES, VARIABLES, quantities
 
