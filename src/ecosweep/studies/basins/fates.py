@@ -120,7 +120,9 @@ class _Run:
         fates.fate[place] = ends + np.int8(Fate.UNBOUNDED) * (status == codes.ESCAPED)
         caught, trap = paths[trapped], (status[trapped] - codes.TRAPPED).astype(np.int8)
         fates.trap[caught] = trap
-        fates.state[:, caught] = landscape.traps.centres[trap, :, self.cell[caught]].T
+        at = trap * np.intp(landscape.floors.shape[1]) + cell[trapped]
+        for row, centres in zip(fates.state, landscape.traps.centres.swapaxes(0, 1), strict=True):
+            row[caught] = centres.take(at)  # several times as fast as one index into both arrays
         self._explain_stalls(paths[status == codes.STALLED])
 
         going = np.flatnonzero((status == codes.PAUSED) | (status == codes.FINISHED))

@@ -10,7 +10,7 @@ from ecosweep.studies.study import Study
 
 
 def compute(study: Study, cells: Arrays, replicates: range) -> Arrays:
-    return in_batches(partial(_classify, study), cells, max(2**15 >> len(study.order), 64))
+    return in_batches(partial(_classify, study), cells, max(2**17 >> len(study.order), 64))
 
 
 def _classify(study: Study, cells: Arrays) -> Arrays:
