@@ -115,6 +115,20 @@ def test_closed_orbits_of_every_size_are_neutral():
     assert (data["attractor"] == -1).all()
 
 
+def test_a_weak_spiral_beside_a_hopf_point_is_not_neutral():
+    sweep = {"K": [3.714, 3.71428, 3.7143], "N": [0.857, 0.858, 1]}  # the Hopf point is at 26/7
+    data, _ = basins("rosenzweig_macarthur", start={"P": 1.099}, sweep=sweep)
+    assert (data["fate"].sel(K=3.714) == Fate.EQUILIBRIUM).all()
+    assert (data["fate"].sel(K=[3.71428, 3.7143]) == Fate.UNDECIDED).all()
+
+
+def test_sheared_orbits_near_a_saddle_loop_are_neutral_too():
+    # With by = −bx, exchanging X and Y reverses time, so every orbit that survives is closed.
+    settings = {"parameters": {"by": "-bx"}, "sweep": {"bx": [-0.16, -0.08, -0.04, 0.56, 1.84]}}
+    _, summary = basins("open_lotka_volterra", starts=sampled(2048, X=[0, 4], Y=[0, 4]), **settings)
+    assert set(summary["fate"]) == {"neutral", "extinct"}
+
+
 def test_chaos_is_one_irregular_attractor():
     starts = sampled(8, x=[0.1, 1], y=[0.1, 0.5], z=[7, 11])
     _, summary = basins("hastings_powell", sweep={"b1": [2, 2.2, 2.35, 3]}, starts=starts)

@@ -27,6 +27,7 @@ from ecosweep.studies.study import Study
 TOLERANCE = 1e-8
 FIRST_BUDGET, LARGEST_BUDGET, ROUNDS = 256, 2**18, 25
 PATIENT_ROUNDS = 4  # before a path is probed, in a cell with a known cycle
+HOPELESS_CYCLES = 1e6
 PROBED_TOGETHER = 2**17  # maxima in memory, per variable
 
 
@@ -47,6 +48,9 @@ class Landscape:
         with np.errstate(all="ignore"):
             slowness = np.abs(found.imag / np.where(found.real == 0, np.nan, found.real))
         needed = np.nan_to_num(np.fmax.reduce(slowness.reshape(-1, len(limit)))) * 60 / (2 * np.pi)
+        # Beside a Hopf point, spirals drift too slowly for a probe to tell them from closed orbits.
+        self.beside_hopf = (needed > 10_000) & ~(found.real == 0).any(axis=(0, 1))
+        needed[needed > HOPELESS_CYCLES] = 0
         least = 1000 if len(self.floors) <= 2 else 5000
         self.most_cycles = np.clip(needed, np.inf if study.settings["time"] else least, None)
 
@@ -208,8 +212,9 @@ class _Run:
             look = look_ahead(
                 self.model, self._values(some), states, *bounds, span[first : first + step], peaks
             )
-            for fate in (Fate.CYCLE, Fate.NEUTRAL):
-                self.close(some[look.fate == fate], fate)
+            self.close(some[look.fate == Fate.CYCLE], Fate.CYCLE)
+            neutral = (look.fate == Fate.NEUTRAL) & ~self.landscape.beside_hopf[cell]
+            self.close(some[neutral], Fate.NEUTRAL)
             # With a species absent, a cycle that this species would invade is never left.
             stuck = look.repelled & (states == 0).any(axis=0)
             self.close(some[stuck], Fate.UNDECIDED, Doubt.NOT_AN_ATTRACTOR)

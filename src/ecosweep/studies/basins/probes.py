@@ -117,11 +117,9 @@ def _judge(
     unit = _local_unit(laps, states, typical)
     with np.errstate(all="ignore"):
         monodromy = laps.end_tangent.reshape(size, size, count) * unit[None] / unit[:, None]
-        heading = at_states(model, model.equations.values(), states, values) / unit
-        heading /= np.sqrt(total(heading**2))
         # Along the orbit the multiplier is always 1. Projecting it out leaves the return map's.
-        across = (np.eye(size)[:, :, None] - heading[None] * heading[:, None]).T
-        matrices = across @ np.moveaxis(monodromy, -1, 0) @ across
+        across, at_end = (_across(model, values, x, unit) for x in (states, laps.end[:, :count]))
+        matrices = at_end @ np.moveaxis(monodromy, -1, 0) @ across
         miss = across @ ((laps.end[:, :count] - states) / unit).T[:, :, None]
     usable = np.isfinite(matrices).all(axis=(1, 2)) & (laps.outcome[:count] == Outcome.COMPLETED)
     # An oscillation as small as the solver's error is none.
@@ -138,6 +136,13 @@ def _judge(
     cases = [attracts & (remaining < ON_THE_CYCLE), closed & (np.abs(largest - 1) <= NEUTRAL)]
     fate = np.select(cases, [Fate.CYCLE, Fate.NEUTRAL], 0)
     return fate, closed & (fate == 0), _signature(laps, period, period, states, typical)
+
+
+def _across(model: Model, values: Arrays, states: Array, unit: Array) -> Array:
+    """Return the projections onto the planes that the flow crosses at right angles."""
+    heading = at_states(model, model.equations.values(), states, values) / unit
+    heading /= np.sqrt(total(heading**2))
+    return (np.eye(len(states))[:, :, None] - heading[None] * heading[:, None]).T
 
 
 def is_irregular(look: Look, earlier_signature: Array, earlier_spread: Array) -> Array:

@@ -62,7 +62,7 @@ def _stays_neutral(model: Model, name: str, cells: Arrays, states: Array, width:
     stays = np.zeros(len(width), bool)
     for side in (-4, 4) if len(width) else ():
         found = find_equilibria(model, cells | {name: cells[name] + side * width})
-        centres = np.logical_or.reduce((found.real == 0) & (found.imag != 0))
+        centres = ((found.real == 0) & (found.imag != 0)).any(axis=0)
         nearest = found.nearest(states, found.exists)
         stays |= (found.nearest(states, centres) == nearest).all(axis=0)
     return stays
@@ -70,7 +70,7 @@ def _stays_neutral(model: Model, name: str, cells: Arrays, states: Array, width:
 
 def _spectrum(model: Model, states: Array, values: Arrays) -> Array:
     matrices = np.moveaxis(linearise(model, states, values)[0], (0, 1), (-2, -1))
-    finite = np.isfinite(matrices).all(axis=(-2, -1))
+    finite = np.asarray(np.isfinite(matrices).all(axis=(-2, -1)))
     spectrum = np.linalg.eigvals(np.where(finite[..., None, None], matrices, 0)).astype(complex)
     return np.where(finite[..., None], spectrum, np.nan)
 
