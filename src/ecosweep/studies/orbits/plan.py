@@ -23,8 +23,8 @@ def plan(given: Settings, draft: Draft) -> Cost:
         steps, points = 150 * (transient + keep) / cycle, 512
     check_limit("steps in a path", steps, "Shorten `transient` and `keep`.")
     draft.settings |= {"transient": transient, "keep": keep}
-    seconds = 4 * steps * step_seconds(draft.model) + 3e-7 * points * len(draft.order)
-    return Cost(seconds, 8 * points * len(draft.order), lane_cells=16)
+    seconds = 4 * steps * step_seconds(draft.model) + 6e-7 * points * len(draft.order)
+    return Cost(seconds, 8 * points * len(draft.order), lane_cells=16, compressed=0.35)
 
 
 def _seasons(given: Settings) -> tuple[float, float]:
@@ -42,4 +42,4 @@ def _seasons(given: Settings) -> tuple[float, float]:
 def _steps_per_season(draft: Draft) -> float:
     """A season's steps grow with the logarithm of its fastest rate, as stiff ones are implicit."""
     stiffness = draft.fastest_rate * float(draft.season_lengths.mean())
-    return 2 + 100 * math.log1p(stiffness) * (3 if stiffness > 1e3 else 0.3)
+    return 2 + 100 * math.log1p(stiffness) * (1 if stiffness > 1e3 else 0.3)
