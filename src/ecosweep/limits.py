@@ -5,6 +5,11 @@ from ecosweep.errors import InputError
 LIMITS = {
     "bytes in a config or model file": 10_000_000,
     "bytes in a data file": 500_000_000,
+    "columns in a data file": 20_000,
+    "characters in a line of data": 1_000_000,
+    "cells in a data file": 25_000_000,
+    "lines of notes under a table": 1_000,
+    "columns to analyse": 100,
     "values in a config or model file": 1_000_000,
     "levels of nesting": 40,
     "characters in an expression": 10_000,

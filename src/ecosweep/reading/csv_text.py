@@ -5,6 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+# From 3.1, pandas reads floats exactly without being asked, and warns if it is.
+_IS_OLD = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+_EXACT_FLOATS = {"float_precision": "round_trip"} if _IS_OLD else {}
+
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
     safe = table.copy()
@@ -17,7 +21,7 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
 
 def read_table(path: Path) -> pd.DataFrame:
     """Only an empty cell is missing: a variable may be called NA."""
-    return pd.read_csv(path, keep_default_na=False, na_values=[""], float_precision="round_trip")
+    return pd.read_csv(path, keep_default_na=False, na_values=[""], **_EXACT_FLOATS)
 
 
 def _as_text(cell: Any) -> Any:

@@ -1,6 +1,7 @@
 """Bytes to text, whatever the editor or spreadsheet that saved them."""
 
 import codecs
+import re
 from pathlib import Path
 
 from ecosweep.errors import InputError, located, suggest
@@ -51,6 +52,15 @@ def decode(raw: bytes) -> str:
     try:
         text = raw.decode(encoding)
     except UnicodeDecodeError:
-        text = raw.decode("cp1252", errors="replace")
+        text = _mended(raw) if encoding == "utf-8" else raw.decode(encoding, errors="replace")
     text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
     return text.rstrip("\x1a\0")
+
+
+def _mended(raw: bytes) -> str:
+    """Read Windows-1252, or UTF-8 into which a few bytes of it were pasted."""
+    text = raw.decode("utf-8", errors="surrogateescape")
+    if not re.search("[\x80-\udc7f]", text):
+        return raw.decode("cp1252", errors="replace")
+    stray = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    return text.translate(stray)

@@ -57,6 +57,8 @@ def _describe(error: yaml.MarkedYAMLError, text: str) -> str:
     remedy = "Check the indentation and brackets, and quote text that holds ': ', ',' or '#'."
     if "\t" in lines[number]:
         remedy = "Indent with spaces: YAML does not allow tabs."
+    if lines[number].startswith("```"):
+        remedy = "Remove the lines of backticks that were copied with it."
     return f"line {number + 1} is not valid YAML ({error.problem}). {remedy}"
 
 

@@ -3,7 +3,16 @@
 from importlib import import_module
 from typing import Any
 
-KINDS = ("trajectories", "regimes", "basins", "noise", "gillespie", "spectrum", "orbits")
+KINDS = (
+    "trajectories",
+    "regimes",
+    "basins",
+    "noise",
+    "gillespie",
+    "spectrum",
+    "orbits",
+    "observed",
+)
 
 
 def stage_of(kind: str, stage: str) -> Any:

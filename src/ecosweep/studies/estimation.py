@@ -12,10 +12,9 @@ from ecosweep.model.linear import powers, stationary_covariance
 from ecosweep.model.model import build_model
 from ecosweep.studies.linearisation import linear_equation, stable_near
 from ecosweep.studies.study import Study
-from ecosweep.studies.whittle import Fit, deviance
+from ecosweep.studies.whittle import MISFIT, NOT_CONVERGED, NOT_IDENTIFIED, NUDGE, Fit, deviance
 
 VAGUE = 1.5  # an interval wider than e^±this says nothing
-MISFIT = "The linear-noise spectrum does not fit, so the interval is not to be trusted."
 
 
 def linear_autocovariance(jacobian: Array, noise: Array, lags: Array) -> Array:
@@ -37,19 +36,30 @@ class LinearModel:
         }
         self.given = np.array([study.model.values(self._cell)[name][0] for name in names])
         self._model = build_model(study.model_text, sorted({*self._cell, *names}))
+        self._known: dict[bytes, tuple[Array, Array, Array]] = {}
 
     def at(self, logarithms: Array) -> tuple[Array, Array, Array]:
         """Return the stable equilibrium, the Jacobian and the noise's covariance, or NaN."""
-        trial = (self.given * np.exp(logarithms))[:, None]
-        cell, model = self._cell | dict(zip(self.names, trial, strict=True)), self._model
-        state = stable_near(model, find_equilibria(model, cell), model.starts(cell))
-        linear = linear_equation(model, self._noise, state, model.values(cell))
-        return state[:, 0], linear["jacobian"][0], linear["noise_covariance"][0]
+        if (logarithms + 0.0).tobytes() not in self._known:
+            # Many points cost little more than one, and the fit will next want slopes here.
+            nudges = NUDGE * np.eye(len(logarithms))
+            self._solve(np.vstack([logarithms, logarithms + nudges, logarithms - nudges]))
+        return self._known[(logarithms + 0.0).tobytes()]
+
+    def _solve(self, points: Array) -> None:
+        model, trials = self._model, (self.given * np.exp(points)).T
+        cells = {name: np.repeat(value, len(points)) for name, value in self._cell.items()}
+        cells |= dict(zip(self.names, trials, strict=True))
+        states = stable_near(model, find_equilibria(model, cells), model.starts(cells))
+        linear = linear_equation(model, self._noise, states, model.values(cells))
+        found = zip(states.T, linear["jacobian"], linear["noise_covariance"], strict=True)
+        self._known |= {(at + 0.0).tobytes(): each for at, each in zip(points, found, strict=True)}
 
     def starts(self, expected: Any, periodogram: Array) -> list[Array]:
-        """Return the given values and the best of a scatter, as a peak may lie far from the data's."""
+        """Return the given values and the best of a scatter, as their peak may be far off."""
         size = len(self.names)
         scatter = 4 * (spread_points(24 * size, size).T - 0.5)  # the first is the centre
+        self._solve(scatter)
         costs = np.array([np.sum(deviance(periodogram, expected(each)) ** 2) for each in scatter])
         return list(scatter[sorted({0, *np.argsort(costs)[:2]})])
 
@@ -62,9 +72,7 @@ class LinearModel:
             ends = (
                 estimate * np.exp(np.array([-1, 1]) * quantile * spread) if known else [np.nan] * 2
             )
-            warning = "Cannot be identified: other values fit as well. Estimate fewer parameters."
-            if not fit.converged:
-                warning = "The fit did not converge. Give values nearer the truth, with a stable equilibrium."
+            warning = NOT_IDENTIFIED if fit.converged else NOT_CONVERGED
             rows.append(
                 {
                     "parameter": name,

@@ -19,6 +19,7 @@ from ecosweep.studies.settings import LangevinSettings, axis_values
 from ecosweep.studies.study import Cost, Study, Value
 
 SWEPT_OPTIONS = ("dt", "scheme", "calculus", "distribution")
+_NO_MODEL = Model({}, {}, {}, {}, {}, None, nonnegative=True)  # of a study of data alone
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ def prepare(written: Any, folder: Path, seed: int) -> Prepared:
         sweep = {name: _axis(name, axes[name], name in options, given) for name in axes}
         check_limit("swept names", len(sweep), "Sweep fewer.")
         check_limit("cells", math.prod(map(len, sweep.values())), "Use fewer points.")
-    model = _apply(given, mapping, sweep)
+    model = _NO_MODEL if given.model is None else _apply(given, mapping, sweep)
 
     order = list(mapping["variables"])
     # A swept name is in the results already, as a constant species of an SBML file may be.
@@ -67,6 +68,7 @@ def prepare(written: Any, folder: Path, seed: int) -> Prepared:
         with located("plot", "curves", caption):
             style["curves"][caption] = to_text(model.parse_constant(curve))
     text, sizes = model.as_mapping(), (draft.replicates, draft.block)
+    order = draft.order  # a kind that reads data has put its columns here
     study = Study(kind, seed, text, sweep, draft.settings, *sizes, order, draft.analysis, style)
     return Prepared(study, cost, draft.random, draft.files, mapping, given.description, given.group)
 

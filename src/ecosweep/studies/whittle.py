@@ -13,6 +13,11 @@ from scipy.optimize import least_squares
 from ecosweep.arrays import Array
 
 REACH = 25.0  # parameters are logarithms, and stay this close to zero
+NUDGE = 1e-4  # the step for slopes
+
+MISFIT = "The linear-noise spectrum does not fit, so the interval is not to be trusted."
+NOT_IDENTIFIED = "It cannot be identified: other values fit as well. Estimate fewer parameters."
+NOT_CONVERGED = "The fit did not converge. Give values nearer the truth, with a stable equilibrium."
 
 
 class Expectation:
@@ -73,8 +78,9 @@ def fit_spectrum(
         return deviance(periodogram, model(parameters))
 
     def slopes(function: Callable[[Array], Array], at: Array) -> Array:
-        nudges = 1e-4 * np.eye(len(at))
-        return np.array([function(at + nudge) - function(at - nudge) for nudge in nudges]).T / 2e-4
+        nudges = NUDGE * np.eye(len(at))
+        changes = [function(at + nudge) - function(at - nudge) for nudge in nudges]
+        return np.array(changes).T / (2 * NUDGE)
 
     results = [
         least_squares(

@@ -1,0 +1,141 @@
+"""A delimited text file or a workbook, cut into rows of cells."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, NamedTuple
+
+from ecosweep.errors import InputError, suggest
+from ecosweep.limits import check_limit
+from ecosweep.reading.cells import is_missing, is_value
+from ecosweep.reading.text import decode
+
+SAMPLE = 400  # rows from which the layout of a file is told
+SPACES = " "
+_DELIMITERS = ("\t", ";", "|", ",", SPACES)  # the first of those that do equally well is taken
+_COMMENT = re.compile(r'\s*"?(#(?!N/?[AV])|%|//)')
+_REMARK = re.compile(r'^(\s*\d[^"#]*)\s#(?!N/?[AV]).*')
+_WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^)\]]*[)\]])?)')  # a unit stays with its name
+_SAVE = "Save it as CSV or xlsx."
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    is_comment: bool = False
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The rows that are not blank, with their cells trimmed."""
+
+    each: Iterator[Row]
+    delimiter: str  # empty for a workbook
+
+
+def split_rows(raw: bytes, sheet: str | None) -> Rows:
+    if raw.startswith(b"PK\x03\x04"):
+        return Rows(_workbook_rows(raw, sheet), "")
+    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"is an old or password-protected Excel file. {_SAVE}")
+    if sheet is not None:
+        raise InputError("is not a workbook, so it has no sheets. Remove `sheet`.")
+    text = decode(raw).replace("\0", "")  # fixed-width exports pad with it
+    if re.search("[\x01-\x08]", text[:10_000]):
+        raise InputError(f"is not a text file. {_SAVE}")
+    sample = [line[:10_000] for line in islice(_lines(text), SAMPLE)]
+    delimiter = max(_DELIMITERS, key=lambda each: _explained(sample, each))
+    return Rows(_text_rows(_lines(text), delimiter), delimiter)
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (match[0] for match in re.finditer(r".*\n|.+", text))
+
+
+def _explained(sample: list[str], delimiter: str) -> int:
+    """Count the characters that fall into numbers and dates when lines are cut this way."""
+    rows = (_split(line, delimiter) for line in sample if not _COMMENT.match(line))
+    return sum(
+        len(" ".join(cell.split())) + 1
+        for cells in rows
+        if len(cells) > 1
+        for cell in cells
+        if cell and (is_value(cell) or is_missing(cell))
+    )
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if "#" in line:
+        line = _REMARK.sub(r"\1", line)
+    if delimiter == SPACES:
+        plain = not any(sign in line for sign in '"([')
+        return line.split() if plain else [quoted or word for quoted, word in _WORD.findall(line)]
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(delimiter)]
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        cells = [line]
+    return [" ".join(cell.split()) for cell in cells]
+
+
+def _text_rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
+    numbered, opening = enumerate(lines, 1), re.compile(rf'(^|[{delimiter}]) *"[^"]*$')
+    for number, line in numbered:
+        is_comment = bool(_COMMENT.match(line))
+        while not is_comment and line.count('"') % 2 and opening.search(line):
+            following = next(numbered, None)  # a quoted cell may hold line breaks
+            if following is None or following[0] > number + 50:
+                raise InputError(f"line {number}: a quotation mark is never closed. Remove it.")
+            line += following[1]
+        if len(line) > 10_000:
+            check_limit("characters in a line of data", len(line), "Give each time a row.")
+        if any(cells := _split(line, delimiter)):
+            yield Row(number, cells, is_comment)
+
+
+def _workbook_rows(raw: bytes, sheet: str | None) -> Iterator[Row]:
+    from openpyxl import load_workbook  # slow to import, and seldom needed
+
+    try:
+        unpacked = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(raw)).infolist())
+        check_limit("bytes in a data file", unpacked, "Save the series alone, as CSV.")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and charts
+            book = load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+        yield from _sheet_rows(_chosen_sheet(book, sheet))
+    except InputError:
+        raise
+    except Exception:  # a damaged archive can fail in any way
+        raise InputError(f"cannot be read as an xlsx workbook. {_SAVE}") from None
+
+
+def _chosen_sheet(book: Any, name: str | None) -> Any:
+    sheets = {sheet.title: sheet for sheet in book.worksheets}
+    if name is not None:
+        for title, sheet in sheets.items():
+            if title.strip().casefold() == name.strip().casefold():
+                return sheet
+        raise InputError(f"has no sheet {name!r}. {suggest(name, sheets)}")
+    filled = [title for title, sheet in sheets.items() if _holds_a_table(sheet)]
+    if len(filled) > 1:
+        raise InputError(f"has numbers on the sheets {', '.join(filled)}. Name one with `sheet`.")
+    return sheets[filled[0]] if filled else book.worksheets[0]
+
+
+def _holds_a_table(sheet: Any) -> bool:
+    rows = islice(_sheet_rows(sheet), SAMPLE)
+    return sum(sum(map(is_value, row.cells)) > 1 for row in rows) > 1
+
+
+def _sheet_rows(sheet: Any) -> Iterator[Row]:
+    sheet.reset_dimensions()  # some programs state them wrongly
+    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        cells = ["" if value is None else " ".join(str(value).split()) for value in values]
+        if any(cells):
+            yield Row(number, cells, bool(_COMMENT.match(cells[0])))
