@@ -115,7 +115,9 @@ def test_spectrum_recovers_the_parameters_of_its_own_simulation():
         parameters={"m": 0.5},
         sweep={"sigma": [0.01, 0.02]},
         estimate=["a", "b", "sigma"],
-        **{"time": 1000, "dt": 0.02, "replicates": 32},
+        time=1000,
+        dt=0.02,
+        replicates=32,
     )[1]["estimates"]
     for sigma, rows in estimates.groupby("sigma"):
         assert_recovered(rows.set_index("parameter"), {"a": 0.02, "b": 0.005, "sigma": sigma})
