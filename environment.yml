@@ -15,6 +15,7 @@ dependencies:
   - matplotlib-base >=3.10
   - numba >=0.68
   - numpy >=2.2
+  - openpyxl >=3.1
   - pandas >=2.2
   - platformdirs >=4.3
   - pydantic >=2.11

@@ -126,3 +126,13 @@ def test_names_in_a_new_order_do_not_scramble_a_later_analysis(project):
         file.unlink()
     project.run("results/map/summary.csv", "results/noisy/summary.csv")
     assert {file: file.read_bytes() for file in tables} == tables
+
+
+def test_editing_a_data_file_reruns_its_study(fresh):
+    counts = fresh.folder / "counts.csv"
+    counts.write_text("year,hares\n" + "".join(f"{year},{year * 3 % 7}\n" for year in range(40)))
+    fresh.write("config.yaml", {"studies": {"field": {"kind": "observed", "data": counts.name}}})
+    fresh.run("results/field/summary.csv")
+    append(counts, "40,1\n")
+    expected = ["analyse field", "compute observed", "gather field"]
+    assert fresh.would_run("results/field/summary.csv") == expected
