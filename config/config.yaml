@@ -324,6 +324,6 @@ studies:
     description: Where does the fixed point lose its stability, and where does chaos set in?
     model: utyupin_inferred
     sweep:
-      c1: {from: 1.2, to: 1.7, points: 251}
+      c1: {from: 1.21, to: 1.656, points: 224}
     transient: 400
     keep: 200

@@ -67,7 +67,10 @@ class Typesetter:
             case ast.Name(id=number):
                 return self._name(tokens[int(number[1:])]), ATOM
             case ast.Constant(value=float(value) | int(value)):
-                mantissa, _, exponent = f"{value:.15g}".partition("e")
+                short = f"{value:g}"
+                mantissa, _, exponent = (
+                    short if float(short) == value else f"{value:.15g}"
+                ).partition("e")
                 if not exponent:
                     return f"<mn>{mantissa}</mn>", ATOM
                 power = f"<msup><mn>10</mn><mn>{str(int(exponent)).replace('-', '−')}</mn></msup>"

@@ -1,6 +1,7 @@
 """Writes report.html, one page that needs no other file, and claims.csv."""
 
 import base64
+import re
 import struct
 from collections.abc import Mapping
 from functools import cache
@@ -9,6 +10,7 @@ from typing import Any
 
 import jinja2
 import pandas as pd
+from markupsafe import Markup, escape
 
 from ecosweep.pipeline.folders import Results, read_json
 from ecosweep.reading.csv_text import read_table, write_table
@@ -33,6 +35,7 @@ def write_report(spec: Mapping[str, Any], results: Results, folder: Path) -> Non
         section = (
             study | {"name": name, "anchor": f"study-{index}"} | _results_of(name, study, results)
         )
+        section["heading"] = study["title"] or name[0].upper() + name[1:].replace("_", " ")
         groups.setdefault(study["group"], []).append(section)
     sections = {section["name"]: section for group in groups.values() for section in group}
 
@@ -43,7 +46,7 @@ def write_report(spec: Mapping[str, Any], results: Results, folder: Path) -> Non
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"setting": setting, "rounded": _rounded}
+    environment.filters |= {"setting": setting, "rounded": _rounded, "with_code": _with_code}
     page = environment.get_template("report.html.j2").render(
         title=spec["title"],
         version=spec["version"],
@@ -79,6 +82,10 @@ def _figure(path: Path) -> dict[str, Any]:
         round(size / PIXELS_PER_CSS_PIXEL) for size in struct.unpack(">II", content[16:24])
     )
     return {"data": base64.b64encode(content).decode(), "width": width, "height": height}
+
+
+def _with_code(text: str) -> Markup:
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(text)))
 
 
 def _rounded(text: str) -> str:

@@ -164,7 +164,7 @@ class EnsembleSettings(SeriesSettings):
     replicates: Count = 1000
     """Paths in each cell."""
     paths: Count = 5
-    """How many of them are saved whole."""
+    """How many of them are saved whole. From 20, `gillespie` also writes fluctuations.csv."""
 
 
 class LangevinSettings(Section):

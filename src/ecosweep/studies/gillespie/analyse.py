@@ -10,6 +10,8 @@ from ecosweep.studies.gillespie.survival import SurvivalCurve
 from ecosweep.studies.study import Study
 from ecosweep.studies.tables import Tables, per_cell, swept, warn
 
+FEWEST_PATHS = 20
+
 
 def analyse(study: Study, data: xr.Dataset) -> Tables:
     dims = swept(study, data)
@@ -32,9 +34,12 @@ def analyse(study: Study, data: xr.Dataset) -> Tables:
         ),
         "Some paths exploded.": summary["unbounded_paths"] > 0,
     }
-    swings = per_cell(fluctuations, data[["sample_paths"]], dims)
-    few = {"From under 20 paths of 16 samples or more. Raise `paths`.": swings.pop("measured") < 20}
-    return {"summary": warn(summary, warnings), "fluctuations": warn(swings, few)}
+    tables = {"summary": warn(summary, warnings)}
+    if data.sizes["path"] >= FEWEST_PATHS:
+        swings = per_cell(fluctuations, data[["sample_paths"]], dims)
+        few = swings.pop("measured") < FEWEST_PATHS
+        tables["fluctuations"] = warn(swings, {"Few paths last long enough. Raise `paths`.": few})
+    return tables
 
 
 def _extinctions(cell: xr.Dataset) -> list[dict[str, Any]]:

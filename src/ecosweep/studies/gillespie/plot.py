@@ -26,7 +26,7 @@ def plot(view: View) -> Iterator[Drawing]:
         ]
         caption = "Extinctions within the run. Where some paths persist, the mean is a lower bound."
         yield from response(view, "extinction", measures, caption)
-    if view.study.settings["paths"] >= 20:
+    if "fluctuations" in view.tables:
         measures = [
             _measure(
                 view,

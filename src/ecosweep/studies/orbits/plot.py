@@ -141,6 +141,11 @@ def _sequences(view: View) -> Drawing:
     for row, cell in enumerate(cells):
         orbit = view.data["orbit"].sel(cell).load().dropna("step")
         sequence, portrait = axes[2 * row : 2 * row + 2]
+        if not orbit.size:
+            ending = Behaviour(view.data["behaviour"].sel(cell).item()).word
+            for panel in (sequence, portrait):
+                panel.text(0.5, 0.5, ending, ha="center", transform=panel.transAxes)
+                panel.set(xticks=[], yticks=[])
         for name in dict.fromkeys((x, y)):
             last = orbit.sel(variable=name).isel(step=slice(-50, None))
             sequence.plot(
