@@ -179,3 +179,12 @@ def test_the_smallest_shock_to_a_straight_watershed():
         COMPETITION, parameters={"b": 1.5, "r": 1}, starts=sampled(256, x=[0, 2], y=[0, 2])
     )
     assert summary["minimal_shock"].values == pytest.approx([0.5**0.5] * 2, rel=0.01)
+
+
+def test_a_threshold_that_no_start_reaches_still_bounds_the_shock():
+    _, summary = basins(
+        BUDWORM, parameters={"r": 0.7}, extinction={"x": 0.01}, starts=sampled(16, x=[5, 10])
+    )
+    equilibrium = np.roots([-0.07, 0.7, -1.07, 0.7]).real.max()
+    assert summary["fraction"].tolist() == [1]
+    assert summary["minimal_shock"].item() == pytest.approx(equilibrium - 0.01, rel=1e-6)

@@ -123,3 +123,10 @@ def test_forced_seasons_reset_at_once_and_a_sample_on_a_reset_follows_it(length)
         expected += zip(xs[:-1], ys[:-1], strict=True)
         x, y = ys[-1] + x - xs[-1], xs[-1] + 2
     np.testing.assert_allclose(data["state"].sel(h=length), [*expected, (x, y)], rtol=1e-8)
+
+
+@pytest.mark.parametrize("b", [0.01, 0.02])
+def test_a_strongly_damped_oscillation_is_called_damped(b):
+    _, tables = run(kind="trajectories", model="hayes_logistic", parameters={"b": b}, time=300)
+    assert set(tables["summary"]["oscillation"]) == {"damped"}
+    assert tables["summary"]["period"].values == pytest.approx(2 * np.pi / 0.096825, rel=1e-3)

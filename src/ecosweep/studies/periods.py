@@ -59,13 +59,15 @@ def from_end(sequence: Array, back: Array) -> Array:
 
 
 def maxima_repetition(peaks: Array, variable: int, longest: int) -> tuple[Repetition, Array]:
-    """Find the period of one variable's maxima, and how far each stands above its cycle's mean.
+    """Find the period of one variable's maxima, and the amplitude of each cycle between two.
 
     ``peaks`` is that variable's part of ``Paths.peaks``.
     """
     times, integrals, heights = peaks[:, 0], peaks[:, 1], peaks[:, 2 + variable]
     with np.errstate(all="ignore"):
-        amplitudes = heights[1:] - np.diff(integrals, axis=0) / np.diff(times, axis=0)
+        means = np.diff(integrals, axis=0) / np.diff(times, axis=0)
+    # The higher end of each cycle, as under strong damping the other lies below the mean.
+    amplitudes = np.maximum(heights[1:], heights[:-1]) - means
     # The solver's own error sets a floor, however small the oscillation.
     scale = np.fmax.reduce(amplitudes[-4:]) * 20 + 1e-3 * np.abs(heights[-1])
     return find_repetition(heights[:, None], scale[None], longest), amplitudes

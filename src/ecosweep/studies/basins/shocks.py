@@ -1,7 +1,8 @@
 """The smallest displacement from an attractor that does not come back to it.
 
-The search begins at the nearest sampled start with another fate. Each round tries points around
-the best so far and a little closer in. The result is a real shock, so an upper bound on the least.
+The search begins at the nearest sampled start with another fate, or the nearest threshold of
+extinction. Each round tries points around the best so far and a little closer in. The result is a
+real shock, so an upper bound on the least.
 """
 
 import numpy as np
@@ -32,14 +33,22 @@ def smallest_shocks(
     outside = (reached[attractors.cell] != np.arange(len(shocks))[:, None]) & decided[
         attractors.cell
     ]
-    rows = np.flatnonzero(outside.any(axis=1))
+    floors = landscape.floors[:, attractors.cell]
+    has_threshold = floors > 1e-300
+    rows = np.flatnonzero(outside.any(axis=1) | has_threshold.any(axis=0))
     if not rows.size:
         return shocks
     rows = rows[np.argsort(attractors.cell[rows], kind="stable")]
     values = select(landscape.values, attractors.cell[rows])
     orbits = trace(landscape.model, values, attractors.fate[rows], attractors.signature[rows])
     for row, orbit in zip(rows, orbits, strict=True):
-        near, shock = _from_nearest(orbit, starts[:, attractors.cell[row], outside[row]])
+        on_thresholds = orbit[:, orbit.argmin(axis=1)]
+        np.fill_diagonal(on_thresholds, floors[:, row])
+        fatal = (
+            starts[:, attractors.cell[row], outside[row]],
+            on_thresholds[:, has_threshold[:, row]],
+        )
+        near, shock = _from_nearest(orbit, np.concatenate(fatal, axis=1))
         least = np.argmin(total(shock**2))
         anchors[row], shocks[row] = near[:, least], shock[:, least]
 

@@ -4,6 +4,7 @@ Each line is scanned, more finely than a coarse grid, for changes in how many eq
 of each sort. A change is narrowed by bisection, and then solved for: see ``critical_points``.
 """
 
+import math
 from itertools import product
 
 import numpy as np
@@ -18,6 +19,7 @@ from ecosweep.studies.study import Study
 
 POINTS_ON_ONE_LINE = 2048
 FEWEST_LINES, MOST_LINES = 41, 201
+MOST_MAPS = 12
 
 
 def find_bifurcations(study: Study, dims: list[str]) -> pd.DataFrame:
@@ -59,12 +61,17 @@ def _lines(axes: dict[str, Array], varied: list[str], cheap: bool) -> Arrays:
     The column without a name numbers the lines.
     """
     most = MOST_LINES if cheap else FEWEST_LINES + 10
+    # Each map needs enough lines to trace its curves, so it is the maps that are thinned.
+    further = [name for name in axes if name not in varied]
+    maps = math.prod(len(axes[name]) for name in further)
     chosen = {}
     for name, axis in axes.items():
-        share = most if name in varied and len(axes) == 1 else max(int(most ** (1 / len(axes))), 2)
-        stride = -(-(len(axis) - 1) // (share - 1)) or 1
+        share = max(most // maps, FEWEST_LINES)
+        if name in further:
+            share = len(axis) if maps <= MOST_MAPS else int(MOST_MAPS ** (1 / len(further)))
+        stride = -(-(len(axis) - 1) // max(share - 1, 1)) or 1
         chosen[name] = np.union1d(axis[::stride], axis[-1:])
-        if len(axes) == 1 and 1 < len(axis) < FEWEST_LINES:
+        if name in varied and 1 < len(axis) < FEWEST_LINES:
             cuts = (FEWEST_LINES - 1) // (len(axis) - 1)
             filled = np.interp(np.arange((len(axis) - 1) * cuts + 1) / cuts, range(len(axis)), axis)
             chosen[name] = np.array([float(f"{value:.12g}") for value in filled])
