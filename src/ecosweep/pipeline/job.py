@@ -152,7 +152,12 @@ def plot(job: Job) -> None:
 def report(job: Job) -> None:
     from ecosweep.report.page import write_report
 
-    job.produce(lambda folder: write_report(job.spec(), job.results, folder))
+    spec = job.spec()
+    written: dict[str, dict[str, Any]] = {name: {} for name in spec["studies"]}
+    for name, study in spec["studies"].items():
+        for stage, key in study["keys"].items():
+            written[name] |= read_json(job.results.stamp(name, stage, key))
+    job.produce(lambda folder: write_report(spec, written, job.results.root, folder))
 
 
 STAGES = {stage.__name__: stage for stage in (compute, gather, analyse, plot, report)}

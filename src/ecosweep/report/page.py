@@ -12,7 +12,6 @@ import jinja2
 import pandas as pd
 from markupsafe import Markup, escape
 
-from ecosweep.pipeline.folders import Results, read_json
 from ecosweep.reading.csv_text import read_table, write_table
 from ecosweep.report.claims import COLUMNS, judge
 from ecosweep.report.mathml import Typesetter
@@ -22,10 +21,14 @@ TEMPLATES = Path(__file__).parent / "templates"
 PIXELS_PER_CSS_PIXEL = 1.4
 
 
-def write_report(spec: Mapping[str, Any], results: Results, folder: Path) -> None:
+def write_report(
+    spec: Mapping[str, Any], written: Mapping[str, Any], results: Path, folder: Path
+) -> None:
+    """``written`` has each study's `tables` and the `captions` of its figures."""
+
     @cache
     def table(study: str, name: str) -> pd.DataFrame:
-        path = results.root / study / f"{name}.csv"
+        path = results / study / f"{name}.csv"
         return read_table(path) if path.is_file() else pd.DataFrame()
 
     claims = [judge(claim, table) for claim in spec["claims"]]
@@ -33,7 +36,9 @@ def write_report(spec: Mapping[str, Any], results: Results, folder: Path) -> Non
     groups: dict[str, list[dict[str, Any]]] = {}
     for index, (name, study) in enumerate(spec["studies"].items(), 1):
         section = (
-            study | {"name": name, "anchor": f"study-{index}"} | _results_of(name, study, results)
+            study
+            | {"name": name, "anchor": f"study-{index}"}
+            | _results_of(results / name, study, written[name])
         )
         section["heading"] = study["title"] or name[0].upper() + name[1:].replace("_", " ")
         groups.setdefault(study["group"], []).append(section)
@@ -57,20 +62,20 @@ def write_report(spec: Mapping[str, Any], results: Results, folder: Path) -> Non
     (folder / "report.html").write_text(page, encoding="utf-8")
 
 
-def _results_of(name: str, study: Mapping[str, Any], results: Results) -> dict[str, Any]:
-    stamps = {
-        stage: read_json(results.stamp(name, stage, key)) for stage, key in study["keys"].items()
-    }
+def _results_of(
+    folder: Path, study: Mapping[str, Any], written: Mapping[str, Any]
+) -> dict[str, Any]:
+
     tables, warnings = {}, []
-    for file in stamps["analyse"]["tables"]:
-        table = read_table(results.root / name / f"{file}.csv")
+    for file in written["tables"]:
+        table = read_table(folder / f"{file}.csv")
         tables[file] = readable(table)
         if "warning" in table:
             for text, rows in table["warning"].dropna().value_counts(sort=False).items():
                 warnings.append(f"{text} ({rows:,} of {len(table):,} rows of {file}.csv)")
     figures = [
-        _figure(results.root / name / f"{figure}.png") | {"name": figure, "caption": caption}
-        for figure, caption in stamps["plot"]["captions"].items()
+        _figure(folder / f"{figure}.png") | {"name": figure, "caption": caption}
+        for figure, caption in written["captions"].items()
     ]
     typesetter = Typesetter(study["model"]["symbols"])
     return {"tables": tables, "warnings": warnings, "figures": figures, "math": typesetter}
