@@ -138,17 +138,13 @@ def follow(
         ring[:, :, 0, 0] = 0
         function(paths, settings, tolerance, MOST_STEPS, saved, ring, workspace(rows))
         size = len(chosen)
-        return [from_lanes(paths, size), from_lanes(saved, size), np.moveaxis(ring[:size], 0, -1)]
+        return [from_lanes(paths, size), from_lanes(saved, size), *_unwound(ring[:size])]
 
-    end, saved, ring = results = run(np.arange(count), stiff=False)
+    end, saved, seen, latest = results = run(np.arange(count), stiff=False)
     if (stiff := np.flatnonzero(end[rows + 1] == codes.TOO_STIFF)).size:
         for result, better in zip(results, run(stiff, stiff=True), strict=True):
             result[..., stiff] = better
 
-    seen = ring[:, 0, 0].astype(np.intp)
-    order = 1 + (seen[:, None] + np.arange(peaks)[:, None]) % max(peaks, 1)
-    latest = np.take_along_axis(ring, order[:, :, None], axis=1)
-    unused = np.arange(peaks)[:, None] < peaks - seen[:, None]
     low, high, integral, _ = end[rows + 6 :].reshape(4, variables, count)
     with np.errstate(all="ignore"):
         growth = saved[:, variables] * np.log(2) + 0.5 * np.log(saved[:, variables + 1])
@@ -164,8 +160,19 @@ def follow(
         high=high,
         integral=integral,
         peak_count=seen,
-        peaks=np.where(unused[:, :, None], np.nan, latest),
+        peaks=latest,
     )
+
+
+def _unwound(rings: Array) -> list[Array]:
+    """Return the counts of maxima and the latest ones, laid out as in :class:`Paths`."""
+    count, variables, length, width = rings.shape
+    seen = rings[:, :, 0, 0].T.astype(np.intp)
+    number = seen[:, None] + np.arange(1 - length, 0)[:, None]
+    heads = (np.arange(count) * variables + np.arange(variables)[:, None, None]) * length
+    rings[:, :, 0] = np.nan  # what a maximum from before the first is read from
+    rows = heads + np.where(number < 0, 0, 1 + number % max(length - 1, 1))
+    return [seen, rings.reshape(-1, width).take(rows, axis=0).swapaxes(2, 3)]
 
 
 def settle(

@@ -26,7 +26,7 @@ from ecosweep.studies.study import Study
 
 TOLERANCE = 1e-8
 FIRST_BUDGET, LARGEST_BUDGET, ROUNDS = 256, 2**18, 25
-PATIENT_ROUNDS = 4  # before a path is probed, in a cell with a known cycle
+PATIENT_ROUNDS = 4  # before a path is probed, in a cell with a known attractor
 HOPELESS_CYCLES = 1e6
 PROBED_TOGETHER = 2**17  # maxima in memory, per variable
 
@@ -143,16 +143,21 @@ class _Run:
         cycles = np.where(limited, 0, turns[going] / (2 * size))
         self.cycles[paths] += cycles
         probed = (cycles >= 1) & (fates.fate[paths] == 0) & (size > 1)
-        if self.tubes and number < PATIENT_ROUNDS:
-            probed &= ~np.isin(self.cell[paths], self.tubes.cells) | (
-                status[going] == codes.FINISHED
-            )
+        if number < PATIENT_ROUNDS:
+            probed &= ~self._worth_waiting(self.cell[paths]) | (status[going] == codes.FINISHED)
         cycle_time = (time - began)[going][probed] / cycles[probed]
         self._probe(paths[probed], cycle_time, cycles[probed], number)
         spent = self.cycles[paths] > landscape.most_cycles[self.cell[paths]]
         self.close(
             paths[spent | (status[going] == codes.FINISHED)], Fate.UNDECIDED, Doubt.OUT_OF_TIME
         )
+
+    def _worth_waiting(self, cell: Array) -> Array:
+        """Say where a known attractor may catch a path for less than a probe would cost."""
+        known = np.isin(cell, self.tubes.cells if self.tubes else [])
+        if len(self.fates.state) > 2:  # in the plane, a probe is short
+            known |= ~np.isnan(self.landscape.traps.centres[:, 0, cell]).all(axis=0)
+        return known
 
     def _values(self, paths: Array) -> Arrays:
         return select(self.landscape.values, self.cell[paths])
