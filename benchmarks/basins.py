@@ -99,5 +99,7 @@ def _scipy(basin: Basin, answer: Arrays) -> Entry:
 RACES = {
     "basins-128": partial(_race, HARVESTED, 128, 4, with_scipy=True),
     "basins-512": partial(_race, HARVESTED, 512, 4),
-    **{f"basins-{name}": partial(_race, model, 128, 1) for name, model in GENERAL.items()},
+    "basins-holling": partial(_race, GENERAL["holling"], 512, 1),
+    "basins-ivlev": partial(_race, GENERAL["ivlev"], 512, 1),
+    "basins-chain": partial(_race, GENERAL["chain"], 64, 1),
 }
