@@ -32,7 +32,7 @@ def fit_to(array: Array, shape: tuple[int, ...]) -> Array:
     lead = array.ndim - len(shape)
     if array.shape[lead:] == shape:
         return array
-    common = (..., *map(slice, np.minimum(array.shape[lead:], shape)))
+    common: Any = (..., *map(slice, np.minimum(array.shape[lead:], shape)))
     fitted = np.full((*array.shape[:lead], *shape), blank(array.dtype), array.dtype)
     fitted[common] = array[common]
     return fitted

@@ -52,7 +52,7 @@ ESTIMATES = Table(
     {
         "parameter": "a name from `estimate`",
         "given": "its value in the model, from which the fit starts",
-        "estimate": "its value in the Whittle fit of the linear-noise spectrum; NaN if not identified",
+        "estimate": "its value in a Whittle fit of the linear spectrum; NaN if not identified",
         "estimate_stderr": "the standard error",
         "estimate_low": "lower end of the 95% interval",
         "estimate_high": "upper end of the 95% interval",

@@ -103,7 +103,7 @@ def _map(
         for kind, points in _points_in(view, cell).groupby("type"):
             where = points[[x, y]].to_numpy(float)
             order = chain((panel.transScale + panel.transLimits).transform(where), reach=0.06)
-            look = BIFURCATIONS[kind] | {"marker": "", "linewidth": 1.2}
+            look: dict[str, Any] = BIFURCATIONS[kind] | {"marker": "", "linewidth": 1.2}
             if len(order) < 2 * len(where):  # lone points are where two curves cross
                 panel.plot(*np.where(order[:, None] < 0, np.nan, where[order]).T, **look)
                 lines[look["label"]] = line(**look)
