@@ -136,6 +136,8 @@ FAULTS = [
     (CLEAN.replace("1900", "19oo"), "line 2: '19oo'"),
     (CLEAN.replace("1902", "l902"), "line 4: 'l902' is not a time"),
     (CLEAN.replace("1903", "19o3"), "line 5: '19o3' is not a time"),
+    (CLEAN.replace("1903", "l903"), "line 5: 'l903' is not a time"),
+    (CLEAN.replace("30.5", "3_0"), "line 2: '3_0'"),
     (CLEAN.replace("30.5", "<0.1"), "line 2: '<0.1' under 'hare'.*missing"),
     (CLEAN.replace("30.5", "1e999"), "line 2: '1e999'"),
     (CLEAN.replace("77.4", "-999"), r"line 5: -999 .*missing: \[-999\]"),

@@ -3,6 +3,10 @@
 import re
 from collections.abc import Iterable
 
+import numpy as np
+
+from ecosweep.arrays import Array
+
 _MISSING = {"", "-", "--", "–", "—", ".", "?", "nan", "-nan", "null", "none", "missing", "\\n"}
 _MISSING |= {"na", "n/a", "n.a.", "<na>", "#n/a", "#nv", "nd", "n.d."}
 _PLAIN = str.maketrans(
@@ -38,6 +42,19 @@ def to_number(cell: str, mark: str) -> float | None:
         return None
     grouping = "," if mark == "." else "."
     return float(text.replace(grouping, "").replace(" ", "").replace("'", "").replace(mark, "."))
+
+
+def to_numbers(cells: Array, mark: str) -> Array:
+    """Read a column. What is no number, or is too large to square, gives NaN."""
+    # NumPy is many times quicker, but would also take 1_0 and the wrong mark.
+    plain = mark == "." and not (np.strings.find(cells, "_") >= 0).any()
+    try:
+        values = np.where((cells == "") | (cells == "NA"), "nan", cells).astype(float)
+    except ValueError:
+        plain = False
+    if not plain:
+        values = np.array([to_number(cell, mark) for cell in cells], float)
+    return np.where(np.abs(values) < 1e150, values, np.nan)
 
 
 def is_number(cell: str) -> bool:

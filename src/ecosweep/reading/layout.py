@@ -154,14 +154,20 @@ def _body(rows: Iterator[Row], names: list[str], key: int, delimiter: str) -> It
     for row in rows:
         if row.is_comment or row.cells == names:
             continue
-        start = _cell(row, key)
-        if not start[:1].isdigit() and not is_value(start) and any(row.cells[: key + 1]):
+        if not _cell(row, key)[:1].isdigit() and _is_note(row, key):
             notes.append(row)
             check_limit("lines of notes under a table", len(notes), f"See line {notes[0].line}.")
             continue
         for each in (*notes, row):
             yield each if len(each.cells) == width else _fitted(each, width, delimiter)
         notes.clear()
+
+
+def _is_note(row: Row, key: int) -> bool:
+    """A mistyped time, such as l903 beside its values, is not."""
+    start = _cell(row, key)
+    mistyped = any(map(str.isdigit, start)) and any(map(is_value, row.cells))
+    return any(row.cells[: key + 1]) and not is_value(start) and not mistyped
 
 
 def _fitted(row: Row, width: int, delimiter: str) -> Row:

@@ -9,7 +9,14 @@ import numpy as np
 
 from ecosweep.arrays import Array
 from ecosweep.errors import InputError, located, suggest
-from ecosweep.reading.cells import evident_mark, is_date, is_missing, is_number, to_number
+from ecosweep.reading.cells import (
+    evident_mark,
+    is_date,
+    is_missing,
+    is_number,
+    to_number,
+    to_numbers,
+)
 from ecosweep.reading.dates import are_dates, as_times, read_dates
 from ecosweep.reading.layout import Grid, find_table, folded, names_time, without_unit
 from ecosweep.reading.rows import SAMPLE, split_rows
@@ -168,14 +175,11 @@ def _decimal_mark(grid: Grid, indices: list[int]) -> str:
 
 
 def _numbers(grid: Grid, index: int, mark: str, form: Form) -> Array:
-    values, title = np.full(len(grid.lines), np.nan), _title(grid, index)
-    for row, cell in enumerate(grid.cells[:, index]):
-        number = to_number(cell, mark)
-        if number is not None and abs(number) < 1e150:
-            values[row] = number
-        elif not is_missing(cell) and cell not in form.missing:
+    values, title = to_numbers(grid.cells[:, index], mark), _title(grid, index)
+    for row in np.flatnonzero(np.isnan(values)):
+        if not is_missing(cell := grid.cells[row, index]) and cell not in form.missing:
             problem = f"line {grid.lines[row]}: {cell[:40]!r} under {title!r} is not a number"
-            if number is None and is_number(cell):
+            if to_number(cell, mark) is None and is_number(cell):
                 raise InputError(f"{problem} with the decimal mark {mark!r}. Use one throughout.")
             raise InputError(f"{problem} that can be used. Correct it, or list it under `missing`.")
     codes = [to_number(code, ".") for code in form.missing]
@@ -198,8 +202,8 @@ def _timed(grid: Grid, clock: int, values: dict[str, Array], mark: str, form: Fo
     if are_dates(cells):
         times, unit = as_times(read_dates(cells, lines, form.date_order), form.time_unit)
     else:
-        times = np.array([to_number(cell, mark) for cell in cells], float)
-        if (faulty := ~(np.abs(times) < 1e150)).any():
+        times = to_numbers(grid.cells[~absent, clock], mark)
+        if (faulty := np.isnan(times)).any():
             row = faulty.argmax()
             problem = f"line {lines[row]}: {cells[row][:40]!r} is not a time like those above it."
             raise InputError(f"{problem} Correct it, or start the line with # to skip it.")

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.patches import Patch
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from ecosweep.arrays import Array
 from ecosweep.figures.style import GREY, INK, PALE, THEORY
@@ -76,7 +76,8 @@ def _series(view: View) -> Drawing:
 
 def _plain_ticks(axis: Any, ratio: float) -> None:
     """Label a logarithmic axis that spans ``ratio`` with ordinary numbers."""
-    axis.set_major_locator(LogLocator(subs=(1,) if ratio > 300 else (1, 2, 5)))
+    decades = LogLocator(subs=(1,) if ratio > 300 else (1, 2, 5))
+    axis.set_major_locator(decades if ratio > 6 else MaxNLocator(5, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axis.set_minor_formatter(NullFormatter())
 
@@ -86,7 +87,7 @@ def _spectra(view: View) -> Drawing:
     rows = fitted.head(MOST_PANELS).to_dict("records")
     figure, axes = panels(len(rows), aspect=0.72 if len(rows) == 1 else 0.85)
     periods = 2 * np.pi / view.data["angular_frequency"].values[::-1]
-    key = {"95% interval of the period": Patch(color=PALE)}
+    key: dict[str, Any] = {"95% interval of the period": Patch(color=PALE)}
     logged = view.study.settings["transform"] == "log"
     for panel, row in zip(axes, rows, strict=True):
         name = row["variable"]
