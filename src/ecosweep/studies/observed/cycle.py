@@ -86,7 +86,7 @@ class _Surface:
         self.freedom = len(kept) - columns.shape[1]
         self.data = np.diff(times[kept], prepend=0.0), weights[kept], columns[kept]
         slow, fast = 1 / record.span, np.pi / spacing
-        slowest = np.log([1e-7 * slow, 0.1 * slow])
+        slowest = np.log([1e-7 * slow, 2 * slow])  # slower red noise is a trend
         self.lower = np.array([slow, slowest[0], -1, -18, ABSENT, slowest[1], ABSENT])
         self.upper = np.array([fast, np.log(fast), 1, 12, 12, np.log(fast), 0])
 

@@ -28,7 +28,7 @@ def plot(view: View) -> Iterator[Drawing]:
 def _label(view: View, name: str) -> str:
     if "noise" in view.study.settings:
         return view.label(name)
-    return plain(textwrap.fill(name, 24, max_lines=3, placeholder="…"))
+    return plain(textwrap.fill(name, 21, max_lines=3, placeholder="…"))
 
 
 def _in_units(view: View, word: str) -> str:
@@ -61,9 +61,9 @@ def _series(view: View) -> Drawing:
             x, y = np.insert(x, gaps, np.nan), np.insert(y, gaps, np.nan)
         look = {"marker": "o" if len(x) <= 400 else "", "markersize": 2, "linewidth": 0.8}
         panel.plot(*_outline(x, y, x), color=view.colour(name), **look)
-        if view.study.settings["transform"] == "log" and len(x):
+        if view.study.settings["transform"] == "log" and len(x) and np.nanmax(y) > np.nanmin(y):
             panel.set_yscale("log")
-            if np.nanmax(y) < 20 * np.nanmin(y):
+            if np.nanmax(y) < 100 * np.nanmin(y):
                 _plain_ticks(panel.yaxis, np.nanmax(y) / np.nanmin(y))
         panel.set_ylabel(_label(view, name))
         panel.margins(x=0.01)
