@@ -130,3 +130,10 @@ def test_a_strongly_damped_oscillation_is_called_damped(b):
     _, tables = run(kind="trajectories", model="hayes_logistic", parameters={"b": b}, time=300)
     assert set(tables["summary"]["oscillation"]) == {"damped"}
     assert tables["summary"]["period"].values == pytest.approx(2 * np.pi / 0.096825, rel=1e-3)
+
+
+def test_a_population_that_only_tends_to_zero_does_not_cross_it():
+    data, _ = run(kind="trajectories", model="utyupin_printed", time=4, samples=5)
+    assert data["outcome"] == Outcome.COMPLETED
+    assert data["maximum"].sel(variable="z") > 1e12
+    assert data["final"].sel(variable="x") == 0

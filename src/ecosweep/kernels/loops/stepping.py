@@ -78,7 +78,10 @@ def try_step(
     ratio = where(grazes, maximum(ratio, 16.0), ratio)
     growth = as_float(GROWTH_BITS - (as_bits(ratio) >> 4) * SIXTEENTHS)
     next_h = h * minimum(maximum(growth, 0.1), 5.0)
-    return where(abs(new) < SMALLEST, 0.0, new), new_slope, ratio <= 1.0, next_h, stiff
+    # The fall of what is set to zero goes with it, or the next step would carry it below zero.
+    gone = abs(new) < SMALLEST
+    new_slope = where(gone & (new != 0.0), 0.0, new_slope)
+    return where(gone, 0.0, new), new_slope, ratio <= 1.0, next_h, stiff
 
 
 @inlined
