@@ -12,7 +12,7 @@ dependencies:
   - distributed >=2025.1
   - filelock >=3.16
   - jinja2 >=3.1
-  - markupsafe>=2.1
+  - markupsafe >=2.1
   - matplotlib-base >=3.10
   - numba >=0.68
   - numpy >=2.2

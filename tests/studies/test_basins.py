@@ -88,7 +88,7 @@ def test_each_cycle_has_one_label_all_along_a_sweep():
     def rates(n, p):
         return 1 - n / 6 - p / (1 + n / 2), n / (2 + n) - 0.3
 
-    assert ends(rates, start[:, None], period).ravel() == pytest.approx(start, rel=1e-3)
+    assert ends(rates, start[:, None], period).ravel() == pytest.approx(start, rel=1e-5)
 
 
 def test_a_relaxation_cycle_has_one_label_on_a_grid_that_includes_the_axes():

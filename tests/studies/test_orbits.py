@@ -98,4 +98,6 @@ def test_the_fixed_point_loses_stability_at_1_321():
 
 
 def test_the_printed_reading_collapses():
-    assert orbits("utyupin_printed", transient=0, keep=5)["behaviour"] == Behaviour.EXTINCT
+    orbit = orbits("utyupin_printed", transient=0, keep=5)["orbit"].sel(variable=["x", "z"])
+    assert orbit.sel(step=0, variable="z") > 1e12
+    assert (orbit.sel(step=2) < 1e-100).all()

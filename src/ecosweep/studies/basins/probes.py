@@ -115,12 +115,17 @@ def _judge(
     size, count = states.shape
     extent = (laps.high - laps.low)[:, :count]
     unit = _local_unit(laps, states, typical)
+    equations, ends = model.equations.values(), laps.end[:, :count]
     with np.errstate(all="ignore"):
-        monodromy = laps.end_tangent.reshape(size, size, count) * unit[None] / unit[:, None]
+        scaled = laps.end_tangent.reshape(size, size, count) * unit[None] / unit[:, None]
+        monodromy, gap = np.moveaxis(scaled, -1, 0), ((ends - states) / unit).T[:, :, None]
+        velocity, arriving = (at_states(model, equations, x, values) / unit for x in (states, ends))
         # Along the orbit the multiplier is always 1. Projecting it out leaves the return map's.
-        across, at_end = (_across(model, values, x, unit) for x in (states, laps.end[:, :count]))
-        matrices = at_end @ np.moveaxis(monodromy, -1, 0) @ across
-        miss = across @ ((laps.end[:, :count] - states) / unit).T[:, :, None]
+        across = _across(velocity)
+        matrices, miss = _across(arriving) @ monodromy @ across, across @ gap
+        # Near a saddle, a lap that ends a little off, or a strong shear, blurs the multiplier.
+        blur = 4 * np.sqrt(total((arriving - velocity) ** 2) / total(velocity**2))
+        blur += 100 * TOLERANCE * np.abs(monodromy).max(axis=(1, 2))
     usable = np.isfinite(matrices).all(axis=(1, 2)) & (laps.outcome[:count] == Outcome.COMPLETED)
     # An oscillation as small as the solver's error is none.
     usable &= (extent > 1e4 * TOLERANCE * np.abs(states) + NEGLIGIBLE * typical).any(axis=0)
@@ -129,20 +134,29 @@ def _judge(
         largest = np.abs(matrices[:, 0, 0] + matrices[:, 1, 1])
     else:
         largest = np.abs(np.linalg.eigvals(matrices)).max(axis=1)
-    attracts = usable & (largest < 1 - NEUTRAL)
+    attracts = usable & (largest < 1 - NEUTRAL - blur)
     matrices[~attracts] = 0
-    remaining = np.abs(np.linalg.solve(np.eye(size) - matrices, miss)).max(axis=(1, 2))
+    to_cycle = np.linalg.solve(np.eye(size) - matrices, miss)
+    remaining = np.abs(to_cycle).max(axis=(1, 2))
     closed = usable & (remaining < CLOSED + 30 * TOLERANCE * (np.abs(states) / unit).max(axis=0))
-    cases = [attracts & (remaining < ON_THE_CYCLE), closed & (np.abs(largest - 1) <= NEUTRAL)]
-    fate = np.select(cases, [Fate.CYCLE, Fate.NEUTRAL], 0)
-    return fate, closed & (fate == 0), _signature(laps, period, period, states, typical)
+    neutral = closed & (np.abs(largest - 1) <= NEUTRAL + np.minimum(blur, 0.01))
+    fate = np.select(
+        [attracts & (remaining < ON_THE_CYCLE), neutral], [Fate.CYCLE, Fate.NEUTRAL], 0
+    )
+
+    with np.errstate(all="ignore"):  # a step of Newton's method, to the cycle and its period
+        overshoot = (gap + monodromy @ to_cycle - to_cycle)[:, :, 0].T
+        exact_period = period - total(overshoot * velocity) / total(velocity**2)
+        signature = _signature(
+            laps, period, exact_period, states + unit * to_cycle[:, :, 0].T, typical
+        )
+    return fate, closed & (fate == 0), signature
 
 
-def _across(model: Model, values: Arrays, states: Array, unit: Array) -> Array:
+def _across(velocity: Array) -> Array:
     """Return the projections onto the planes that the flow crosses at right angles."""
-    heading = at_states(model, model.equations.values(), states, values) / unit
-    heading /= np.sqrt(total(heading**2))
-    return (np.eye(len(states))[:, :, None] - heading[None] * heading[:, None]).T
+    heading = velocity / np.sqrt(total(velocity**2))
+    return (np.eye(len(velocity))[:, :, None] - heading[None] * heading[:, None]).T
 
 
 def is_irregular(look: Look, earlier_signature: Array, earlier_spread: Array) -> Array:
