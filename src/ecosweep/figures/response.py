@@ -123,9 +123,9 @@ def _points(view: View, measures: Sequence[Measure], dims: list[str]) -> tuple[A
             panel.margins(x=0.3)
         elif is_logarithmic(positions):
             panel.set_xscale("log")
-            if len(positions) <= 7:
-                panel.set_xticks(positions, [f"{value:.3g}" for value in positions])
-                panel.set_xticks([], minor=True)
+        if numeric and len(positions) <= (7 if is_logarithmic(positions) else 4):
+            panel.set_xticks(positions, [f"{value:.3g}".replace("-", "−") for value in positions])
+            panel.set_xticks([], minor=True)
         if measure.limits:
             panel.update_datalim([(positions[0], limit) for limit in measure.limits])
             panel.autoscale_view()

@@ -48,8 +48,10 @@ def time_series(view: View, name: str, states: xr.DataArray, caption: str, **loo
 
 
 def _sizes_differ(states: xr.DataArray) -> bool:
-    tops = np.fmax.reduce(np.abs(states.transpose("time", "variable").values))
-    return len(tops) <= 6 and bool(tops.max() > 8 * tops.min())
+    """Whether on a shared axis some variable would look flat."""
+    values = states.transpose("time", "variable").values
+    lows, highs = np.fmin.reduce(values), np.fmax.reduce(values)
+    return len(lows) <= 6 and bool(highs.max() - lows.min() > 12 * (highs - lows).min())
 
 
 def _stacked(view: View, states: xr.DataArray, look: dict[str, Any]) -> Figure:

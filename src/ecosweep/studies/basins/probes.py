@@ -125,7 +125,8 @@ def _judge(
         matrices, miss = _across(arriving) @ monodromy @ across, across @ gap
         # Near a saddle, a lap that ends a little off, or a strong shear, blurs the multiplier.
         blur = 4 * np.sqrt(total((arriving - velocity) ** 2) / total(velocity**2))
-        blur += 100 * TOLERANCE * np.abs(monodromy).max(axis=(1, 2))
+        # The tangent is held to 100 times the tolerance in each step, and a lap has dozens.
+        blur = np.minimum(blur + 3000 * TOLERANCE * np.abs(monodromy).max(axis=(1, 2)), 0.5)
     usable = np.isfinite(matrices).all(axis=(1, 2)) & (laps.outcome[:count] == Outcome.COMPLETED)
     # An oscillation as small as the solver's error is none.
     usable &= (extent > 1e4 * TOLERANCE * np.abs(states) + NEGLIGIBLE * typical).any(axis=0)

@@ -39,6 +39,8 @@ def _phase_portraits(view: View) -> Drawing:
     overlay = Overlay(view, [name for name in view.dims if name not in dynamic], most_panels=6)
     cells = view.selections(dynamic, 9)
     figure, axes = panels(len(cells), aspect=0.85)
+    # A line would join the states on either side of a reset, as if the path went that way.
+    look: dict[str, Any] = {"marker": ".", "ls": "none", "ms": 2} if model.season else {"lw": 0.7}
     key: Key = {"start": line(color=INK, **START)}
     for panel, cell in zip(axes, cells, strict=True):
         paths = [each for other in overlay.panels for each in overlay.series(cell | other)]
@@ -47,7 +49,7 @@ def _phase_portraits(view: View) -> Drawing:
                 view.data[["state", "final", "end_time"]].sel(selection).sel(variable=[x, y]).load()
             )
             states = chosen["state"].dropna("time").values
-            panel.plot(*np.vstack([states, chosen["final"].values]).T, color=INK, linewidth=0.7)
+            panel.plot(*np.vstack([states, chosen["final"].values]).T, color=INK, **look)
             panel.plot(*states[:1].T, color=INK, **START)
             if len(states) < view.size("time"):
                 panel.plot(*chosen["final"].values, **COLLAPSE)
