@@ -14,7 +14,7 @@ dependencies:
   - jinja2 >=3.1
   - markupsafe >=2.1
   - matplotlib-base >=3.10
-  - numba >=0.68
+  - numba <0.69,>=0.68
   - numpy >=2.2
   - openpyxl >=3.1
   - pandas >=2.2
