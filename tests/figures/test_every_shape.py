@@ -69,3 +69,24 @@ def test_chosen_cells_get_the_panels():
     view = View(prepared.study, dataset_of(prepared.study, prepared.cost), {})
     titles = [view.describe(cell) for cell in view.selections(["k1", "k2"], 9)]
     assert titles == ["$k_{1}$ = 1, $k_{2}$ = 1", "$k_{1}$ = 1, $k_{2}$ = 2"]
+
+
+def signed_regimes(rate, sweep):
+    model = {"variables": {"x": 1}, "parameters": {"a": 1, "b": 1}, "nonnegative": False}
+    written = {"kind": "regimes", "model": model | {"equations": {"x": rate}}, "sweep": sweep}
+    prepared = prepare(written, Path(), 0)
+    data = dataset_of(prepared.study, prepared.cost)
+    tables = stage_of("regimes", "analyse").analyse(prepared.study, data)
+    return list(stage_of("regimes", "plot").plot(View(prepared.study, data, tables)))
+
+
+@pytest.mark.parametrize("sweep", [{}, {"a": [1, 2]}])
+def test_a_figure_without_equilibria_says_so(sweep):
+    (drawing,) = signed_regimes("a + b*x^2", sweep)
+    assert "equilibrium" in drawing.figure.axes[0].texts[0].get_text()
+
+
+def test_the_types_of_a_signed_model_include_negative_equilibria():
+    _, types = signed_regimes("a + b*(x + 9)^2", {"a": [-3, -2, -1, 1], "b": [1, 2, 3, 4]})
+    words = {text.get_text() for text in types.figure.legends[0].get_texts()}
+    assert words - {"fold"} == {"stable node", "no equilibrium"}

@@ -188,3 +188,29 @@ def test_a_threshold_that_no_start_reaches_still_bounds_the_shock():
     equilibrium = np.roots([-0.07, 0.7, -1.07, 0.7]).real.max()
     assert summary["fraction"].tolist() == [1]
     assert summary["minimal_shock"].item() == pytest.approx(equilibrium - 0.01, rel=1e-6)
+
+
+def test_a_ratio_dependent_collapse_is_an_extinction():
+    equations = {"x": "x*(1 - x) - 1.55*x*y/(x + y)", "y": "0.8*x*y/(x + y) - 0.4*y"}
+    axis = between(0.05, 0.95, 7)
+    model = {"variables": {"x": 1, "y": 1}, "equations": equations}
+    data, _ = basins(model, sweep={"x": axis, "y": axis})
+    starts = np.array(np.meshgrid(data["x"], data["y"], indexing="ij")).reshape(2, -1)
+    last = ends(lambda x, y: [1 - x - 1.55 * y / (x + y), 0.8 * x / (x + y) - 0.4], starts, 600)
+    expected = np.where(last.max(axis=0) < 1e-9, Fate.EXTINCT, Fate.EQUILIBRIUM)
+    assert len(set(expected)) == 2
+    np.testing.assert_array_equal(data["fate"].values.ravel(), expected)
+
+
+def test_rounding_does_not_carry_a_path_along_a_line_of_equilibria():
+    model = {
+        "variables": {"S": 990, "I": 10},
+        "parameters": {"beta": 2, "gamma": 1, "mu": 0.1},
+        "equations": {
+            "S": "mu*(S + I) - beta*S*I/(S + I) + gamma*I - mu*S",
+            "I": "beta*S*I/(S + I) - (gamma + mu)*I",
+        },
+    }
+    data, _ = basins(model, sweep={"beta": [0.5, 2]})
+    assert (data["fate"] == Fate.NEUTRAL).all()
+    np.testing.assert_allclose(data["final_state"], [[1000, 0], [550, 450]], atol=1e-3)

@@ -101,3 +101,24 @@ def test_the_printed_reading_collapses():
     orbit = orbits("utyupin_printed", transient=0, keep=5)["orbit"].sel(variable=["x", "z"])
     assert orbit.sel(step=0, variable="z") > 1e12
     assert (orbit.sel(step=2) < 1e-100).all()
+
+
+def test_steady_growth_is_not_chaos():
+    data = orbits(LOGISTIC, start={"x": 1e-100}, sweep={"r": [1.1]}, transient=0)
+    assert data["lyapunov"].item() == pytest.approx(np.log(1.1))
+    assert data["behaviour"] == Behaviour.UNRESOLVED
+
+
+def test_an_unstable_orbit_is_flagged():
+    _, tables = run(kind="orbits", model=LOGISTIC, sweep={"r": [2.5], "x": [0, 0.3]})
+    assert tables["summary"]["warning"].str.contains("unstable").tolist() == [True, False]
+
+
+def test_rest_with_a_conserved_total_is_an_equilibrium():
+    model = {
+        "variables": {"S": 990, "I": 10},
+        "parameters": {"beta": 2},
+        "equations": {"S": "1.1*I - beta*S*I/(S + I)", "I": "beta*S*I/(S + I) - 1.1*I"},
+    }
+    data = orbits(model, sweep={"beta": between(0.5, 5, 10)})
+    assert (data["behaviour"] == Behaviour.EQUILIBRIUM).all()

@@ -141,3 +141,10 @@ def test_bifurcation_curves_span_a_coarse_map():
         along = np.sort(table.loc[table["type"] == kind, "m"])
         assert np.diff([0.1, *along, 0.6]).max() < 0.013
         assert np.diff(along).min() > 1e-7
+
+
+def test_a_signed_model_is_told_what_non_physical_leaves_out():
+    model = written({"x": "-a - x"}, nonnegative=False)
+    summary = regimes(model, sweep={"a": [-1, 1]})[1]["summary"].set_index("regime")
+    assert "equilibrium_type" in summary.loc["non_physical", "warning"]
+    assert not summary.loc["stable", "warning"]

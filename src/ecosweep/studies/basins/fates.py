@@ -28,6 +28,7 @@ TOLERANCE = 1e-8
 FIRST_BUDGET, LARGEST_BUDGET, ROUNDS = 256, 2**18, 25
 PATIENT_ROUNDS = 4  # before a path is probed, in a cell with a known attractor
 HOPELESS_CYCLES = 1e6
+VANISHED = 1e-30  # of a variable's typical size
 PROBED_TOGETHER = 2**17  # maxima in memory, per variable
 
 
@@ -41,7 +42,7 @@ class Landscape:
         self.traps = build_traps(self.model, self.values, found, self.floors)
         typical = np.fmax(np.fmax.reduce(np.abs(found.points), axis=1), start_size)
         self.typical = np.where(typical > 0, typical, 1)
-        limit = np.full(len(found.regime), study.settings["time"] or 1e100)
+        limit = np.minimum(study.settings["time"] or 1e100, self._time_before_drift())
         ceiling = 1e12 * self.typical.max(axis=0)
         self.bounds = np.concatenate([self.floors, [ceiling, limit], self.traps.as_rows()])
         # Enough cycles for the slowest spiral to shrink or grow by a factor of e^60.
@@ -53,6 +54,15 @@ class Landscape:
         needed[needed > HOPELESS_CYCLES] = 0
         least = 1000 if len(self.floors) <= 2 else 5000
         self.most_cycles = np.clip(needed, np.inf if study.settings["time"] else least, None)
+
+    def _time_before_drift(self) -> Array:
+        """Nothing holds a path in place along a continuum of equilibria, so in ever longer steps
+        the rounding of its rates would carry it off."""
+        terms = map(magnitude, self.model.equations.values())
+        with np.errstate(all="ignore"):
+            rates = at_states(self.model, terms, self.typical, self.values) / self.typical
+            time = 1e9 / np.fmax.reduce(rates)
+        return np.where(self.equilibria.on_continuum.any(axis=0) & (time > 0), time, np.inf)
 
 
 @dataclass
@@ -137,6 +147,7 @@ class _Run:
             cycle = self.tubes.holding(self.cell[paths], fates.state[:, paths])
             self._keep(paths[cycle >= 0], self.tubes.signature[cycle[cycle >= 0]])
             self.close(paths[cycle >= 0], Fate.CYCLE)
+        self._close_vanished(paths)
         self._close_resting(paths[fates.fate[paths] == 0])
         self.stiff[paths[limited]] |= number >= 3
         # At the explicit solver's limit of stability, slopes change sign without any oscillation.
@@ -171,6 +182,21 @@ class _Run:
             self.close(paths[why == Outcome.EXTINCT], Fate.EXTINCT)
             self.close(paths[why == Outcome.UNBOUNDED], Fate.UNBOUNDED)
             self.close(paths, Fate.UNDECIDED, Doubt.SOLVER_FAILED)
+
+    def _close_vanished(self, paths: Array) -> None:
+        """End the paths that sink into an origin where a rate is 0/0, as with ratio dependence.
+        That is no equilibrium, so no trap waits there."""
+        states = self.fates.state[:, paths]
+        tiny = (states < VANISHED * self.landscape.typical[:, self.cell[paths]]).all(axis=0)
+        if self.model.nonnegative and tiny.any():
+            paths, states, equations = paths[tiny], states[:, tiny], self.model.equations.values()
+            rates, at_origin = (
+                at_states(self.model, equations, x, self._values(paths))
+                for x in (states, 0 * states)
+            )
+            gone = paths[(rates <= 0).all(axis=0) & np.isnan(at_origin).any(axis=0)]
+            self.fates.state[:, gone] = 0
+            self.close(gone, Fate.EXTINCT)
 
     def _close_resting(self, paths: Array) -> None:
         """End the paths that have stopped, at an equilibrium without a trap."""

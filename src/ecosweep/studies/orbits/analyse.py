@@ -16,7 +16,11 @@ def analyse(study: Study, data: xr.Dataset) -> Tables:
         "Neither periodic nor clearly chaotic: a torus, a long period or a slow transient.": (
             behaviour == "unresolved"
         ),
-        "The solver could not go on.": behaviour == "failed",
+        "The orbit repeats but is unstable, as when a species is absent or sank below 1e-280.": (
+            (behaviour == "periodic") & (table["lyapunov"] * study.settings["keep"] > 5)
+        ),
+        "The solver could not go on: a rate has no value, or `transient` and `keep` take too many "
+        "steps.": behaviour == "failed",
     }
     extremes = tidy(by_slab(_extremes, data[["orbit"]], dims), [*dims, "variable"])
     return {"summary": warn(table, warnings), "extremes": extremes}

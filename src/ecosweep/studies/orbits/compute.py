@@ -42,7 +42,10 @@ def _solve(study: Study, cells: Arrays) -> Arrays:
         orbit, repetition, duration, still = _maxima(paths, variable, keep)
 
     lyapunov, stderr = _exponent(paths.growth, (repetition.period > 0) | still)
-    still &= (lyapunov < 0) | (paths.low == paths.high).all(axis=0)
+    # On a continuum of equilibria, as with a conserved total, the exponent is 0 but for rounding.
+    extent, size = paths.high - paths.low, np.abs(paths.high) + 1e-6 * np.abs(starts)
+    resting = (extent <= 1e-7 * size).all(axis=0) & (lyapunov < 1e-6)
+    still &= (lyapunov < 0) | resting | (extent == 0).all(axis=0)
     cases = {
         Behaviour.EXTINCT: paths.outcome == Outcome.EXTINCT,
         Behaviour.UNBOUNDED: paths.outcome == Outcome.UNBOUNDED,
@@ -50,6 +53,7 @@ def _solve(study: Study, cells: Arrays) -> Arrays:
         Behaviour.EQUILIBRIUM: still,
         Behaviour.PERIODIC: repetition.settled,
         Behaviour.SETTLING: (repetition.period > 0) & (lyapunov * (len(paths.growth) - 1) < 2),
+        Behaviour.UNRESOLVED: _keeps_multiplying(paths.saved),
         Behaviour.CHAOTIC: (lyapunov > 2 * stderr) & (lyapunov * (len(paths.growth) - 1) > 5),
     }
     behaviour = np.select(list(cases.values()), list(cases), Behaviour.UNRESOLVED).astype(np.int8)
@@ -63,6 +67,12 @@ def _solve(study: Study, cells: Arrays) -> Arrays:
         "duration": np.where(periodic, duration, np.nan),
         "behaviour": behaviour,
     }
+
+
+def _keeps_multiplying(saved: Array) -> Array:
+    """Say where a variable grows steadily, which gives a positive exponent without any chaos."""
+    late = np.abs(saved[len(saved) // 2 :])
+    return ((late[1:] > late[:-1]).all(axis=0) & (late[-1] > 10 * late[0])).any(axis=0)
 
 
 def _maxima(paths: Paths, variable: int, keep: float) -> tuple[Array, Repetition, Array, Array]:

@@ -24,6 +24,10 @@ def analyse(study: Study, data: xr.Dataset) -> Tables:
             data.attrs["equilibrium_search"] == "numerical"
         ),
         "Some cells have a continuum of equilibria, listed as one `non_isolated` point.": continua,
+        "`regime` counts only equilibria with every variable positive. As this model's may be "
+        "negative, see `equilibrium_type` for the others.": (
+            (summary["regime"] == "non_physical") & (not study.model.nonnegative)
+        ),
         "The equations have no value in these cells.": summary["regime"] == "undefined",
     }
     tables = {"summary": warn(summary, warnings), "bifurcations": find_bifurcations(study, dims)}

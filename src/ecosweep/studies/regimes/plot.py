@@ -55,11 +55,20 @@ def plot(view: View) -> Iterator[Drawing]:
         caption = (
             "Type of the coexistence equilibrium, the most stable one where there are several."
         )
-        yield _map(view, "types", _types, types, caption)
+        if not view.study.model.nonnegative:
+            caption = "Type of the most stable equilibrium, whatever its signs."
+            types[EquilibriumType.NONE] = "no_equilibrium"
+        codes = _types if view.study.model.nonnegative else _most_stable_type
+        yield _map(view, "types", codes, types, caption)
     elif varied:
         yield _diagram(view, varied[0])
     else:
         yield _one_cell(view)
+
+
+def _most_stable_type(grid: xr.Dataset) -> xr.DataArray:
+    best = grid["eigenvalue_real"].fillna(np.inf).argmin("equilibrium")
+    return grid["equilibrium_type"].isel(equilibrium=best, drop=True)
 
 
 def _types(grid: xr.Dataset) -> xr.DataArray:
@@ -95,7 +104,8 @@ def _map(
         if name == "regimes"
         else ["regime", "equilibria", "equilibrium_type", "eigenvalue_real"]
     )
-    first = view.data[needed].isel(equilibrium=0, eigenvalue=0, drop=True, missing_dims="ignore")
+    leading = {"eigenvalue": 0} | ({"equilibrium": 0} if view.study.model.nonnegative else {})
+    first = view.data[needed].isel(leading, drop=True, missing_dims="ignore")
     areas: Key = {}
     lines: Key = {}
     for panel, cell in zip(axes, cells, strict=True):
@@ -153,6 +163,8 @@ def _diagram(view: View, x: str) -> Drawing:
             for panel, height in zip(group, [*(states[n] for n in shown), []], strict=True):
                 panel.plot(rows_of_kind[x][: len(height)], height, **look)
             key[look["label"]] = line(**look)
+        if np.isnan(points).all():
+            _say(group, "no isolated equilibrium" + "\nthat is non-negative" * model.nonnegative)
         group[-1].axhline(0, color=GREY, linewidth=0.6, zorder=0)
         _tame(group[-1], np.where(np.isnan(points[0]), np.nan, found.real[0]))
         group[0].set_title(view.describe(cell))
@@ -171,6 +183,12 @@ def _diagram(view: View, x: str) -> Drawing:
     return Drawing("bifurcations", figure, caption + view.shown(len(cells), rest))
 
 
+def _say(axes: list[Any], words: str) -> None:
+    for panel in axes:
+        panel.text(0.5, 0.5, words, ha="center", va="center", transform=panel.transAxes)
+        panel.set_yticks([])
+
+
 def _tame(panel: Any, rates: Any) -> None:
     """Keep slow rates readable beside fast ones."""
     sizes = np.abs(rates[np.isfinite(rates) & (rates != 0)])
@@ -187,6 +205,8 @@ def _one_cell(view: View) -> Drawing:
         look = {"marker": "o", "linestyle": "none", "color": SERIES[number], "alpha": 0.8}
         axes[-1].plot(one["eigenvalue_real"], one["eigenvalue_imag"], **look)
         key[f"({', '.join(f'{value:.3g}' for value in one['equilibria'].values)})"] = line(**look)
+    if not key:
+        _say(axes[-1:], "no equilibrium")
     axes[-1].axvline(0, color=GREY, linewidth=0.6, zorder=0)
     axes[-1].set(xlabel="eigenvalue, real part", ylabel="imaginary part")
     if planar:
