@@ -97,5 +97,9 @@ def fit_spectrum(
         response = (directions[firm].T / strengths[firm]) @ left[:, firm].T / expected
     identified = (np.abs(directions[~firm]) < 0.02).all(axis=0)
     return Fit(
-        best.x, expected, response, identified, best.status > 0 and np.isfinite(expected).all()
+        best.x,
+        expected,
+        response,
+        identified,
+        bool(best.status > 0 and np.isfinite(expected).all()),
     )
