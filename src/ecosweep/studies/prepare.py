@@ -19,6 +19,7 @@ from ecosweep.studies.settings import LangevinSettings, axis_values
 from ecosweep.studies.study import Cost, Study, Value
 
 SWEPT_OPTIONS = ("dt", "scheme", "calculus", "distribution")
+_NOT_SWEPT = "is a setting that cannot be swept. Write a study for each value."
 _NO_MODEL = Model({}, {}, {}, {}, {}, None, nonnegative=True)  # of a study of data alone
 
 
@@ -36,6 +37,7 @@ class Prepared:
 def prepare(written: Any, folder: Path, seed: int) -> Prepared:
     """Paths in ``written`` are relative to ``folder``."""
     kind = _kind(written)
+    _refuse_lists(written)
     given = validated(stage_of(kind, "settings").Settings, written)
     amounts = kind == "gillespie" or getattr(given, "noise", None) == DEMOGRAPHIC
     files, mapping = _load(given.model, folder, amounts)
@@ -84,6 +86,20 @@ def _kind(written: Any) -> str:
     return written["kind"]
 
 
+def _refuse_lists(written: Mapping[str, Any]) -> None:
+    """Point to `sweep` where several values stand in the place of one."""
+    settings = stage_of(written["kind"], "settings").Settings
+    places: dict[tuple[str, ...], Any] = {}
+    if issubclass(settings, LangevinSettings):
+        places |= {(name,): written.get(name) for name in SWEPT_OPTIONS}
+    for key in ("parameters", "start"):
+        if "sweep" in settings.model_fields and isinstance(written.get(key), Mapping):
+            places |= {(key, name): value for name, value in written[key].items()}
+    for keys, value in places.items():
+        if isinstance(value, list) or (isinstance(value, Mapping) and "from" in value):
+            raise InputError("takes one value. To try several, move it under `sweep`.", *keys)
+
+
 def _load(reference: Any, folder: Path, amounts: bool) -> tuple[list[Path], dict[str, Any]]:
     if reference is None:
         groups = ("variables", "parameters", "definitions", "observables", "symbols", "labels")
@@ -103,6 +119,10 @@ def _axis(name: str, written: Any, is_option: bool, given: Any) -> list[Value]:
             raise InputError(f"is not a setting of `{given.kind}`. Remove it.")
         if is_option and name != "dt":
             return axis_values(written, get_args(LangevinSettings.model_fields[name].annotation))
+        listed = written if isinstance(written, list) else [written]
+        field = type(given).model_fields.get(name)
+        if field and any(value in get_args(field.annotation) for value in listed if value):
+            raise InputError(_NOT_SWEPT)
         values = axis_values(written)
         if is_option and (smallest := min(map(float, values))) <= 0:
             raise InputError(f"must be greater than 0, not {smallest:g}.")
@@ -183,6 +203,9 @@ def _check_use(given: Any, draft: Draft, mapping: Mapping[str, Any]) -> None:
                 continue
             if name in model.variables or name in mapping["parameters"]:
                 raise InputError(f"has no effect on `{draft.kind}` here. Remove it.", key, name)
+            if name in type(given).model_fields:
+                remedy = "is a setting. Move it up a level, beside `kind`."
+                raise InputError(_NOT_SWEPT if key == "sweep" else remedy, key, name)
             known = used | set(SWEPT_OPTIONS if isinstance(given, LangevinSettings) else ())
             raise InputError(f"is a name that nothing uses. {suggest(name, known)}", key, name)
     drawable = [*draft.sweep, *model.variables]
