@@ -135,3 +135,17 @@ def test_fluctuations_of_a_sine_wave_and_of_white_noise():
     measures = [regular[name] for name in ("level", "spread", "periodicity", "cycle_time")]
     assert measures == pytest.approx([10, 2**0.5, 1, 5], rel=0.01)
     assert irregular["periodicity"] < 4 / 4000**0.5
+
+
+def test_dying_out_without_a_threshold_brings_a_warning():
+    settings = {"sweep": {"d": [10, 0.1]}, "replicates": 8}
+    _, summary = population({}, **settings)
+    assert list(summary["extinct_fraction"]) == [0, 0]
+    assert list(summary["warning"].str.contains("`extinction`")) == [True, False]
+    _, summary = population({}, extinction={"X": 0}, **settings)
+    assert list(summary["warning"]) == ["", ""]
+
+
+def test_dying_of_a_fractional_start_brings_a_warning():
+    _, summary = population({"d": 10}, sweep={"X": [2.5, 3]}, replicates=8)
+    assert list(summary["warning"].str.contains("not whole")) == [True, False]

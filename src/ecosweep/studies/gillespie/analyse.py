@@ -8,7 +8,7 @@ from ecosweep.studies.gillespie.fluctuations import fluctuations
 from ecosweep.studies.gillespie.outputs import TABLES
 from ecosweep.studies.gillespie.survival import SurvivalCurve
 from ecosweep.studies.study import Study
-from ecosweep.studies.tables import Tables, per_cell, swept, warn
+from ecosweep.studies.tables import Tables, by_slab, per_cell, swept, tidy, warn
 
 FEWEST_PATHS = 20
 
@@ -33,11 +33,17 @@ def analyse(study: Study, data: xr.Dataset) -> Tables:
             summary["negative_rate_paths"] > 0
         ),
         "Some paths exploded.": summary["unbounded_paths"] > 0,
+        "A variable falls to zero and stays, which is extinction only if `extinction` says so.": (
+            _stays_at_zero(study, data, dims)
+        ),
+        "A start value is not whole, so paths can step past zero, which counts as extinction.": (
+            (summary["extinct_fraction"] > 0) & _starts_between_counts(study, data, dims)
+        ),
     }
     tables = {"summary": warn(summary, warnings)}
     if data.sizes["path"] >= FEWEST_PATHS:
         swings = per_cell(fluctuations, data[["sample_paths"]], dims)
-        few = swings.pop("measured") < FEWEST_PATHS
+        few = swings.pop("@measured") < FEWEST_PATHS
         tables["fluctuations"] = warn(swings, {"Few paths last long enough. Raise `paths`.": few})
     return tables
 
@@ -57,3 +63,25 @@ def _extinctions(cell: xr.Dataset) -> list[dict[str, Any]]:
         "mean_events": cell["events"].values.mean(),
     }
     return [row | {f"{why.word}_paths": np.count_nonzero(outcome == why) for why in stopped}]
+
+
+def _stays_at_zero(study: Study, data: xr.Dataset, dims: list[str]) -> Any:
+    """Whether, with no `extinction`, a saved path lacks a variable for the run's last quarter."""
+    if study.settings["extinction"]:
+        return False
+
+    def of_slab(slab: xr.Dataset) -> xr.Dataset:
+        paths = slab["sample_paths"]
+        late = paths.isel(time=slice(-max(slab.sizes["time"] // 4, 2), None))
+        lost = (late == 0).all("time") & (paths > 0).any("time")
+        return xr.Dataset({"@lost": lost.any(["path", "variable"])})
+
+    return tidy(by_slab(of_slab, data[["sample_paths"]], dims), dims)["@lost"]
+
+
+def _starts_between_counts(study: Study, data: xr.Dataset, dims: list[str]) -> Any:
+    """Whether a variable with no kick and no `extinction` value starts at a fraction."""
+    free = set(study.order) - {*study.settings["kick"], *study.settings["extinction"]}
+    start = data["sample_paths"].isel(path=0, time=0, drop=True).load()
+    fraction = (abs(start - start.round()) > 1e-9) & start["variable"].isin(list(free))
+    return tidy(xr.Dataset({"@fraction": fraction.any("variable")}), dims)["@fraction"]

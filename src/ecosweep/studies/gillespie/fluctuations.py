@@ -25,7 +25,7 @@ def fluctuations(cell: xr.Dataset) -> list[dict[str, Any]]:
             row[f"{measure}_stderr"] = (
                 known.std(ddof=1) / len(known) ** 0.5 if len(known) > 1 else np.nan
             )
-        rows.append(row | {"measured": len(measured)})
+        rows.append(row | {"@measured": len(measured)})
     return rows
 
 
