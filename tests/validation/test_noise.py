@@ -129,3 +129,25 @@ def test_paths_that_all_end_leave_no_number(parameters, warning):
     assert data["state_mean"][-1].isnull().all()
     assert np.isnan(tables["summary"]["msd_slope"].item())
     assert warning in tables["summary"]["warning"].item()
+
+
+def test_a_signed_variable_has_linear_theory_about_zero():
+    model = {"variables": {"X": 0}, "equations": {"X": "-X"}, "nonnegative": False}
+    sweep = {"dt": [2.5, 0.01], "X": [0, 1]}
+    data, tables = run(kind="noise", model=model, noise={"X": 1}, sweep=sweep, time=5, samples=3)
+    warned = tables["summary"]["warning"].str.contains("The step `dt` alone")
+    assert (warned == (tables["summary"]["dt"] == 2.5)).all()
+    theory = data["msd_linear"].sel(dt=0.01)
+    np.testing.assert_allclose(theory.sel(X=0), -np.expm1(-2 * data["time"]) / 2, rtol=1e-3)
+    assert theory.sel(X=1).isnull().all()  # msd is from the start, which is no equilibrium
+
+
+def test_a_swept_name_may_be_called_drift():
+    _, tables = line({"a": "drift"}, sweep={"drift": [2, 1]}, replicates=2)
+    assert list(tables["summary"]["drift"]) == [2, 1]
+    np.testing.assert_allclose(tables["summary"]["msd_slope"], [4, 1])
+
+
+def test_a_start_below_the_threshold_is_named_as_the_cause():
+    _, tables = line({}, extinction={"X": "floor"}, sweep={"floor": [2, 0]}, replicates=2)
+    assert list(tables["summary"]["warning"].str.contains("The start is")) == [True, False]

@@ -11,7 +11,7 @@ from ecosweep.kernels.stochastic import BATCHES, Block, Tally
 from ecosweep.model.equilibria import find_equilibria
 from ecosweep.model.model import Model
 from ecosweep.studies.cells import numeric, sample_times
-from ecosweep.studies.linearisation import coexistence_near
+from ecosweep.studies.linearisation import coexistence_near, stable_near
 from ecosweep.studies.merging import over_blocks
 from ecosweep.studies.simulation import Simulation
 from ecosweep.studies.study import Study
@@ -30,10 +30,13 @@ class Ensemble:
         self.times, starts = sample_times(study), self.simulation.starts
         self.equilibrium = np.full_like(starts, np.nan)
         if not study.model.forced:
-            self.equilibrium = coexistence_near(
-                find_equilibria(study.model, numeric(cells)), starts
-            )
+            found = find_equilibria(study.model, numeric(cells))
+            self.equilibrium = coexistence_near(found, starts)
         self.centre = np.where(np.isnan(self.equilibrium), starts, self.equilibrium)
+        if not (study.model.forced or study.model.nonnegative):
+            # Variables that may pass zero can rest there, and linear theory still holds.
+            stable = stable_near(study.model, found, starts)
+            self.equilibrium = np.where(np.isnan(self.equilibrium), stable, self.equilibrium)
         observables = study.settings["observables"]
         self.tally = _tally(study.model, tuple(observables[name] for name in sorted(observables)))
         constants = self.tally.source.constants(self.simulation.values)

@@ -23,8 +23,9 @@ def analyse(study: Study, data: xr.Dataset) -> Tables:
         for name in ("msd_slope", "msd_slope_stderr", "msd_slope_linear"):
             table[name] /= np.where(divisor == 0, np.nan, divisor)
         table["msd_slope_stderr"] = table["msd_slope_stderr"].abs()
-    survivors, diverged, drift = (table.pop(name) for name in ("survivors", "diverged", "drift"))
+    survivors, diverged, drift = (table.pop(name) for name in ("survivors", "diverged", "@drift"))
     warnings = {
+        "The start is at or below `extinction`.": table.pop("@starters") == 0,
         "Some paths overflowed or lost their value. Try a shorter `dt`.": diverged > 0,
         "No path survives the fit's window.": survivors == 0,
         "Under 30 paths survive the fit's window, so errors are rough.": survivors.between(1, 29),
@@ -58,6 +59,7 @@ def _measure(study: Study, ends: list[str], slab: xr.Dataset) -> xr.Dataset:
             "msd_slope_linear": slope("msd_linear"),
             **{name: last[name] for name in ("survival", *ends, "diverged")},
             "survivors": window["survivors"].isel(time=-1, drop=True),
-            "drift": growth_error(study, slab, high),
+            "@starters": slab["survivors"].isel(time=0, drop=True),
+            "@drift": growth_error(study, slab, high),
         }
     )

@@ -12,7 +12,10 @@ def compute(study: Study, cells: Arrays, replicates: range) -> Arrays:
     ensemble = Ensemble(study, cells)
     starts, values = ensemble.simulation.starts, ensemble.simulation.values
     linear = linear_equation(study.model, study.settings["noise"], ensemble.equilibrium, values)
-    return ensemble.run(replicates, _describe) | linear | {"start": starts.T}
+    # Theory gives the distance from the equilibrium, so it has no msd about another centre.
+    centred = np.isclose(ensemble.centre, ensemble.equilibrium, rtol=1e-12, atol=0).all(axis=0)
+    offset = np.where(centred, starts - ensemble.centre, np.nan)
+    return ensemble.run(replicates, _describe) | linear | {"offset": offset.T}
 
 
 def _describe(block: Block, by_batch: Array) -> Arrays:

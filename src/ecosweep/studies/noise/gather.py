@@ -24,7 +24,7 @@ def gather(study: Study, pieces: Pieces) -> Iterator[tuple[Box, Arrays]]:
             for name in ("dt", "scheme")
         )
         linear = {name: arrays[name] for name in ("jacobian", "noise_covariance")}
-        offset = arrays["start"] - arrays["centre"]
         jacobian, covariance = linear.values()
-        theory = scheme_msd(jacobian, covariance, offset, dt, scheme == "heun", labels["time"])
+        offset, heun = arrays["offset"], scheme == "heun"
+        theory = scheme_msd(jacobian, covariance, offset, dt, heun, labels["time"])
         yield box, results | linear | {"msd_linear": theory, "diverged": arrays["sum_diverged"]}
