@@ -90,3 +90,12 @@ def test_the_types_of_a_signed_model_include_negative_equilibria():
     _, types = signed_regimes("a + b*(x + 9)^2", {"a": [-3, -2, -1, 1], "b": [1, 2, 3, 4]})
     words = {text.get_text() for text in types.figure.legends[0].get_texts()}
     assert words - {"fold"} == {"stable node", "no equilibrium"}
+
+
+@pytest.mark.parametrize("kind", ["noise", "spectrum"])
+def test_a_blank_panel_says_why(kind):
+    prepared = prepare(STUDIES[kind] | {"kind": kind, "extinction": {"X": 9}}, Path(), 0)
+    data = dataset_of(prepared.study, prepared.cost)
+    tables = stage_of(kind, "analyse").analyse(prepared.study, data)
+    for drawing in stage_of(kind, "plot").plot(View(prepared.study, data, tables)):
+        assert all(panel.texts for panel in drawing.figure.axes) == (drawing.name != "survival")

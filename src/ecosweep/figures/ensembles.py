@@ -7,10 +7,17 @@ import numpy as np
 
 from ecosweep.figures.overlay import Overlay
 from ecosweep.figures.series import TIME_LABEL, finish_series, fit_scale, state_label, title_panel
-from ecosweep.figures.style import INK, THEORY
+from ecosweep.figures.style import GREY, INK, THEORY
 from ecosweep.figures.view import Drawing, View, add_key, line, name_axes, panels
 
 FEWEST_SURVIVORS = 30
+
+
+def note_if_empty(panel: Any, text: str = "no path survives") -> None:
+    """Say why a panel is blank, and take away ticks that mean nothing."""
+    if not any(np.isfinite(curve.get_ydata()).any() for curve in panel.lines):
+        panel.text(0.5, 0.5, text, color=GREY, ha="center", va="center", transform=panel.transAxes)
+        panel.set(xticks=[], yticks=[])
 
 
 def sample_paths(view: View, **look: Any) -> Drawing:
@@ -30,6 +37,7 @@ def sample_paths(view: View, **look: Any) -> Drawing:
                 path["time"], path.sel(variable=name), color=view.colour(name), lw=0.8, **look
             )
         fit_scale(series, path)
+        note_if_empty(series)
         series.set(
             title=view.describe(cell), ylabel=state_label(view), xlabel=TIME_LABEL, xmargin=0
         )
@@ -37,6 +45,7 @@ def sample_paths(view: View, **look: Any) -> Drawing:
             x, y = view.preferred(view.variables)[:2]
             portrait = axes[2 * row + 1]
             portrait.plot(path.sel(variable=x), path.sel(variable=y), color=INK, lw=0.4)
+            note_if_empty(portrait)
             portrait.set(xlabel=view.label(x), ylabel=view.label(y))
     add_key(figure, view.variable_key() if planar else {})
     caption = "The first replicate against time" + (", and in the phase plane." if planar else ".")
@@ -59,6 +68,7 @@ def moments(view: View) -> Drawing:
             panel.fill_between(chosen["time"], *band, color=view.colour(name), alpha=0.2, lw=0)
             panel.plot(chosen["time"], mean, color=view.colour(name))
         fit_scale(panel, chosen["state_mean"])
+        note_if_empty(panel)
         title_panel(panel, view, cell, len(cells))
     finish_series(view, axes)
     caption = "Mean of the surviving paths, with a band of one standard deviation."
@@ -84,6 +94,7 @@ def curves(
                 panel.fill_between(
                     times, heights - spread, heights + spread, color=look["color"], alpha=0.25, lw=0
                 )
+        note_if_empty(panel)
         limits = panel.get_ylim()
         for selection, _ in overlay.series(cell) if theory else ():
             if np.isfinite(expected := view.data[theory].sel(selection).values).any():

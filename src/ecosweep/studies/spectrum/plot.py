@@ -2,6 +2,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ecosweep.figures.ensembles import note_if_empty
 from ecosweep.figures.overlay import Overlay
 from ecosweep.figures.response import Measure, response
 from ecosweep.figures.series import time_series
@@ -39,9 +40,11 @@ def plot(view: View) -> Iterator[Drawing]:
     path = view.data["sample_path"].isel(
         time=slice(max(np.count_nonzero(times - times[0] < span), 2))
     )
-    yield time_series(
-        view, "sample_paths", path, "A stretch of the first replicate.", linewidth=0.8
-    )
+    caption = "A stretch of the first replicate."
+    drawing = time_series(view, "sample_paths", path, caption, linewidth=0.8)
+    for panel in drawing.figure.axes:
+        note_if_empty(panel, "the path has ended")
+    yield drawing
 
 
 def _spectra(view: View) -> Drawing:
@@ -57,7 +60,7 @@ def _spectra(view: View) -> Drawing:
                 selection | {"variable": name}
             )
             power, error, linear = (array.values for array in chosen.data_vars.values())
-            if not (power > 0).any():
+            if not (power > 0).any() or np.isinf(power).any() or np.isinf(error).any():
                 continue
             panel.fill_between(
                 frequencies, power - error, power + error, color=look["color"], alpha=0.3, lw=0
@@ -71,6 +74,7 @@ def _spectra(view: View) -> Drawing:
                 min(lowest, power.max() / 1e3),
                 max(highest, np.fmax(power, linear).max()),
             )
+        note_if_empty(panel, "no spectrum")
         if highest:
             panel.set(yscale="log", ylim=(lowest, 2 * highest))
         panel.set(xlim=(0, min(reach, frequencies[-1])), title=view.describe(cell))
