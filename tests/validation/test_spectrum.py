@@ -151,3 +151,35 @@ def test_demographic_noise_by_either_method(method):
     np.testing.assert_allclose(data["power_linear"][0], 200 / (1 + omega**2))
     assert_spectrum(data, "X", sampled_relaxation(omega, 100, 1, 0.1))
     assert_within_error(data["mean"], 100, np.sqrt(200 / (400 * 64)))
+
+
+def test_paths_that_explode_spoil_only_their_own_cell():
+    settings = {"sweep": {"g": [1, -1]}, "replicates": 4, "burn_in": 10, "estimate": ["sigma"]}
+    _, summary = oscillator(**settings)
+    x = summary.loc["x"]
+    assert list(x["warning"].str.contains("without bound")) == [False, True]
+    assert list(x["peak_power"].isna()) == [False, True]
+
+
+def test_a_resolved_relaxation_is_not_said_to_be_lowered():
+    # At a rate of 1, the window takes 13/segment² off the peak, and folding adds interval²/12.
+    settings = {"sweep": {"sigma": between(1, 2, 12)}, "segment": 100, "replicates": 7}
+    _, summary = oscillator(parameters={"k": 0, "leak": 1}, sample_interval=0.2, **settings)
+    v = summary.loc["v"]
+    loose = v[v["fit_frequency"].isna() & (v["peak_frequency"] == 0)]
+    assert len(loose) > 5
+    np.testing.assert_allclose(loose["peak_bias"].median(), 0.2**2 / 12 - 13 / 100**2, rtol=0.5)
+    assert not loose["warning"].str.contains("too short").any()
+
+
+def test_one_short_periodogram_gives_no_fit_and_no_estimate():
+    settings = {"noise": {"v": "sigma"}, "dt": 0.02, "time": 10, "replicates": 1}
+    _, tables = run(kind="spectrum", model=OSCILLATOR, estimate=["k"], **settings)
+    assert tables["summary"]["fit_frequency"].isna().all()
+    assert "One segment" in tables["estimates"]["warning"].item()
+    assert tables["estimates"]["estimate"].isna().all()
+
+
+def test_a_transient_without_noise_says_so():
+    _, summary = oscillator(parameters={"sigma": 0}, start={"x": 1}, replicates=1)
+    assert summary["warning"].str.contains("only the transient").all()

@@ -30,11 +30,17 @@ def analyse(study: Study, data: xr.Dataset) -> Tables:
     # What only the warnings need is named so that it cannot collide with a swept name.
     table = per_cell(partial(_summarise, study), needed, dims)
     table = table.reindex(columns=list(dict.fromkeys([*columns, *table, "@misfit"])))
+    measured = table["@segments"] > 0
+    remedy = "weaken the noise" if "dt" in study.settings else "raise `max_events`"
     warnings = {
-        "No path lasts a whole segment. Shorten `segment`, or weaken the noise.": (
-            table["@segments"] == 0
+        f"No path lasts a whole segment. Shorten `segment`, or {remedy}.": ~measured,
+        "Some paths ended, and the spectrum is that of the survivors.": (
+            measured & (table["@survival"] < 1)
         ),
-        "Some paths ended, and the spectrum is that of the survivors.": table["@survival"] < 1,
+        "The paths grow without bound, and have no spectrum.": table["@overflowed"],
+        "No noise reaches this variable at the equilibrium, so this may be only the transient.": (
+            table["peak_power"].notna() & (table["variance_linear"] == 0)
+        ),
         "There is no stable equilibrium, and so no linear theory.": table["variance_linear"].isna(),
         "Under 8 independent batches, so errors are rough.": table["@batches"].between(1, 7),
         "The segment is too short for this peak, and lowers it. Lengthen `segment` and `time`.": (
@@ -56,7 +62,8 @@ def analyse(study: Study, data: xr.Dataset) -> Tables:
     }
     tables = {"summary": warn(table[columns], warnings)}
     if study.analysis["estimate"]:
-        tables["estimates"] = per_cell(partial(_estimate, study), needed, dims)
+        estimates = per_cell(partial(_estimate, study), needed, dims)
+        tables["estimates"] = estimates.reindex(columns=[*dims, *TABLES["estimates"].columns])
     return tables
 
 
@@ -78,7 +85,9 @@ def _summarise(study: Study, cell: xr.Dataset) -> list[dict[str, Any]]:
         row["variance"] = spectrum.variance
         nyquist = spectrum.segments.frequencies[-1]
         row["@folded"] = row.get("peak_frequency_linear", 0) > 0.7 * nyquist
-        if spectrum.variance > 1e-24 * row["mean"] ** 2:  # or else it is rounding error
+        row["@overflowed"] = spectrum.overflowed
+        varies = spectrum.variance**0.5 > 1e-12 * abs(row["mean"])  # or else it is rounding error
+        if varies and not spectrum.overflowed:
             found, errors = spectrum.peak
             row["peak_frequency"], row["peak_power"] = found
             row["peak_frequency_stderr"], row["peak_power_stderr"] = errors
@@ -96,7 +105,7 @@ def _theory(jacobian: Array, noise: Array, index: int) -> dict[str, float]:
     return {
         "peak_frequency_linear": frequency,
         "peak_power_linear": height,
-        "variance_linear": stationary_covariance(jacobian, noise)[index, index],
+        "variance_linear": stationary_covariance(jacobian, noise)[index, index] + 0.0,
     }
 
 
@@ -110,10 +119,15 @@ def _estimate(study: Study, cell: xr.Dataset) -> list[dict[str, Any]]:
     cell = cell.sel(variable=study.variables)
     used = np.zeros(cell["power"].shape, bool)
     for row, spectrum in enumerate(_spectra(study, cell)):
-        if (spectrum.power[1:] > 0).all():
+        if (spectrum.power[1:] > 0).all() and not spectrum.overflowed:
             used[row] = spectrum.band(study.analysis["window"])
-    if not used.any():
-        return [{"parameter": name, "warning": "There is no spectrum."} for name in linear.names]
+    if not used.any() or batches < 2:
+        one = "One segment gives no errors. Lengthen `time`, or add replicates."
+        warning = one if used.any() else "There is no spectrum."
+        return [
+            {"parameter": name, "given": given, "identified": False, "warning": warning}
+            for name, given in zip(linear.names, linear.given, strict=True)
+        ]
     power, residuals = cell["power"].values[used], cell["power_residual"].values[:, used]
 
     def expected(logarithms: Array) -> Array:

@@ -52,6 +52,10 @@ class Spectrum:
         return float(np.trapezoid(self.power, self.segments.frequencies) / np.pi)
 
     @property
+    def overflowed(self) -> bool:
+        return bool(np.isinf(self.power).any() or np.isinf(self.residuals).any())
+
+    @property
     def width(self) -> float:
         """The full width at half height of a Lorentzian with this area and height."""
         return 2 * self.variance / self.peak[0][1]
@@ -83,16 +87,24 @@ class Spectrum:
         row = {
             "@misfit": misfit(self.power[band], self.residuals[:, band], fit.expected, self.batches)
         }
-        vague = (errors[2:] > values[2:] * LARGEST_ERRORS).any()
-        if fit.converged and fit.identified[2:].all() and not vague:
+        # One periodogram has no scatter to judge by, but each ordinate's error is about its mean.
+        rough = np.sqrt(2) * np.linalg.norm(slopes @ fit.response * fit.expected, axis=1)
+        vague = ((errors if self.batches > 1 else rough)[2:] > values[2:] * LARGEST_ERRORS).any()
+        if pinned := fit.converged and fit.identified[2:].all() and not vague:
             row |= dict(zip(FITTED, values, strict=True))
             row |= {f"{name}_stderr": error for name, error in zip(FITTED, errors, strict=True)}
 
-        if not fit.converged:
+        if not (pinned or self.peak[0][0]):
+            # A loose fit can hide any spike at zero, so take a relaxation of the measured width.
+            # A peak at zero has no mirror image to share the area, so that width is its rate.
+            true_height = 2 / self.width
+            blurred = expectation(np.exp(-self.width * expectation.lags))
+        elif fit.converged:
+            rates = np.roots([1, values[3], values[2] ** 2])
+            true_height = exact_peak(lambda at: oscillator_density(at, *values), rates)[1]
+            blurred = expected(fit.parameters)
+        else:
             return row
-        rates = np.roots([1, values[3], values[2] ** 2])
-        true_height = exact_peak(lambda at: oscillator_density(at, *values), rates)[1]
-        blurred = expected(fit.parameters)
         height = estimated_peak(self.segments.frequencies, blurred, 1e-9 * blurred[None])[0][1]
         return row | {"peak_bias": height / true_height - 1}
 
