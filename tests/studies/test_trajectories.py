@@ -137,3 +137,11 @@ def test_a_population_that_only_tends_to_zero_does_not_cross_it():
     assert data["outcome"] == Outcome.COMPLETED
     assert data["maximum"].sel(variable="z") > 1e12
     assert data["final"].sel(variable="x") == 0
+
+
+def test_a_ratio_of_two_tiny_populations_does_not_underflow():
+    # Their ratio stays 1, so both decay as exp(−t/2).
+    equations = {"x": "-x*y/(x + y)", "y": "-x*y/(x + y)"}
+    model = {"variables": {"x": 1, "y": 1}, "equations": equations}
+    data, _ = run(kind="trajectories", model=model, time=1200, samples=2)
+    assert np.log(data["final"].values) == pytest.approx(-600, abs=1e-5)

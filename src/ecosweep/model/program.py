@@ -57,8 +57,9 @@ class Program:
             return self._sum(expression.args)
         if expression.is_Mul or expression.is_Pow:
             negative, above, below = self._factors(expression)
+            if below:  # first, as in N·P/(N + P) the product underflows long before the result
+                above[0] = self._step("/", above[0], self._product(below))
             value = self._product(above)
-            value = self._step("/", value, self._product(below)) if below else value
             return self._step("negate", value) if negative else value
         return self._step(name_of(expression), *map(self._lower, expression.args))
 
