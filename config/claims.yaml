@@ -157,7 +157,8 @@
   divided_by: {where: {dt: 0.002}}
 
 - source: *huriev
-  claim: The effect of noise hardly depends on the step, with Euler's scheme (the same ratio)
+  claim: The effect of noise hardly depends on the step, with Euler's scheme (α at dt = 0.05 over
+    0.002)
   published: 1
   tolerance: 0.05
   study: birth_rate_noise
@@ -339,7 +340,7 @@
   note: The predators' deviation is about 37 on a mean of 50, which is not small.
 
 - source: *saunders
-  claim: It does so when perturbations are small (the same ratio at α = 0.5)
+  claim: The linear spectrum holds for small perturbations (its height over theory at α = 0.5)
   published: 1
   tolerance: 0.1
   study: noisy_spectrum

@@ -93,8 +93,9 @@ def _with_code(text: str) -> Markup:
     return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(text)))
 
 
-def _rounded(text: str) -> str:
+def _rounded(text: str, like: str) -> str:
+    """Give as many digits as the published value has, and at least four."""
     try:
-        return number(float(text), 7)
+        return number(float(text), max(sum(map(str.isdigit, like.lstrip("-0."))), 4))
     except ValueError:
         return text.replace("_", " ")
