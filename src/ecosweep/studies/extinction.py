@@ -6,6 +6,8 @@ from ecosweep.arrays import Array, Arrays
 from ecosweep.model.program import evaluate
 from ecosweep.studies.study import Study
 
+THRESHOLD_AT_ZERO = 1e-300  # the floor that `extinction: {X: 0}` gives
+
 
 def floors(study: Study, values: Arrays) -> Array:
     """Return the value that each variable must not fall below, with shape (variables, cells)."""
@@ -14,7 +16,7 @@ def floors(study: Study, values: Arrays) -> Array:
     for name, text in study.settings["extinction"].items():
         threshold = evaluate([model.parse_constant(text)], values)[0]
         # "At or below" is "below the next float", short of the slow subnormal ones.
-        just_above = np.where(threshold == 0, 1e-300, np.nextafter(threshold, np.inf))
+        just_above = np.where(threshold == 0, THRESHOLD_AT_ZERO, np.nextafter(threshold, np.inf))
         row = model.variables.index(name)
         lowest[row] = np.maximum(lowest[row], just_above)
     return lowest

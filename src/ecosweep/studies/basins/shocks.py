@@ -14,6 +14,7 @@ from ecosweep.studies.basins.attractors import Attractors, has_signature
 from ecosweep.studies.basins.fates import Landscape, decide
 from ecosweep.studies.basins.tracing import trace
 from ecosweep.studies.basins.tubes import Tubes
+from ecosweep.studies.extinction import THRESHOLD_AT_ZERO
 
 ROUNDS, TRIALS = 14, 8
 
@@ -34,7 +35,7 @@ def smallest_shocks(
         attractors.cell
     ]
     floors = landscape.floors[:, attractors.cell]
-    has_threshold = floors > 1e-300
+    has_threshold = floors > THRESHOLD_AT_ZERO
     rows = np.flatnonzero(outside.any(axis=1) | has_threshold.any(axis=0))
     if not rows.size:
         return shocks

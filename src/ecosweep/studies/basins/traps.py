@@ -13,6 +13,7 @@ from ecosweep.model.calculus import at_states, linearise
 from ecosweep.model.equilibria import Equilibria
 from ecosweep.model.linear import stationary_covariance
 from ecosweep.model.model import Model
+from ecosweep.studies.extinction import THRESHOLD_AT_ZERO
 
 RADII = 2.0 ** np.arange(-22, 1)  # of the longest axis, relative to the equilibrium
 MARGIN = 0.7
@@ -32,7 +33,7 @@ class Traps:
 def build_traps(model: Model, values: Arrays, found: Equilibria, floors: Array) -> Traps:
     variables, cells = floors.shape
     # A threshold of exactly 0 is never reached by a species that only tends to zero.
-    above = (found.points >= np.where(floors == 1e-300, 0, floors)[:, None]).all(axis=0)
+    above = (found.points >= np.where(floors == THRESHOLD_AT_ZERO, 0, floors)[:, None]).all(axis=0)
     typical = np.fmax.reduce(np.abs(found.points), axis=1)
     scales = np.where(typical > 0, typical, 1)[:, None]
     scales = np.where(found.points != 0, np.abs(found.points), scales)
