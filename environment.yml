@@ -12,6 +12,7 @@ dependencies:
   - distributed >=2025.1
   - filelock >=3.16
   - jinja2 >=3.1
+  - llvmlite >=0.46
   - markupsafe >=2.1
   - matplotlib-base >=3.10
   - numba <0.69,>=0.68
@@ -28,5 +29,6 @@ dependencies:
   - snakemake-executor-plugin-slurm >=2.8
   - snakemake-minimal >=9.27
   - sympy >=1.14
+  - tqdm >=4.66
   - xarray >=2025.9
   - zarr >=3.1.6

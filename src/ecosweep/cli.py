@@ -83,7 +83,9 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _files(given: list[Path] | None) -> list[Path]:
-    return [file.absolute() for file in given or [LOCAL_CONFIG] * LOCAL_CONFIG.is_file()]
+    if given:
+        return [file.absolute() for file in given]
+    return [LOCAL_CONFIG.absolute()] if LOCAL_CONFIG.is_file() else []
 
 
 def _plan(given: list[Path] | None) -> Plan:

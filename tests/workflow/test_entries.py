@@ -1,6 +1,7 @@
 """The ways into the workflow."""
 
 import os
+import shutil
 import subprocess
 import sys
 
@@ -64,9 +65,11 @@ def test_snakemake_makes_its_own_report(project):
 
 @pytest.mark.skipif(
     not os.environ.get("ECOSWEEP_TEST_INSTALL"),
-    reason="installs every dependency afresh; set ECOSWEEP_TEST_INSTALL=1",
+    reason="installs every dependency afresh; set ECOSWEEP_TEST_INSTALL to a Python to do it with",
 )
-def test_a_wheel_and_a_git_url_work_outside_the_checkout(tmp_path):
+def test_a_plain_install_and_a_git_url_work_outside_the_checkout(tmp_path):
+    """With no constraints, as the README has it: a user gets the newest of every library."""
+    python = shutil.which(os.environ["ECOSWEEP_TEST_INSTALL"]) or sys.executable
     source, programs = copy_checkout(tmp_path / "source"), tmp_path / "env" / "bin"
     pip = [programs / "python", "-m", "pip", "--quiet"]
     user = Project(tmp_path / "my study", checkout=tmp_path / "nowhere")
@@ -75,13 +78,10 @@ def test_a_wheel_and_a_git_url_work_outside_the_checkout(tmp_path):
         ["git", "init", "--quiet"],
         ["git", "add", "--", ".", ":!*.pyc"],
         ["git", *author, "commit", "--quiet", "--message=test"],
-        [sys.executable, "-m", "venv", programs.parent],
-        [*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, "."],
+        [python, "-m", "venv", programs.parent],
+        [*pip, "install", "."],
     ):
         subprocess.run(command, cwd=source, env=user.environment, check=True)
-    (wheel,) = tmp_path.glob("*.whl")
-    pins = ["--constraint", ROOT / "constraints.txt"]
-    user.call([*pip, "install", "--no-compile", *pins, wheel], cwd=tmp_path)
 
     command = programs / "ecosweep"
     user.call([command, "init", user.folder], cwd=tmp_path)

@@ -49,6 +49,9 @@ class Results:
     def stamp(self, study: str, stage: str, key: str) -> Path:
         return self.own / "stamps" / study / f"{stage}-{key}.json"
 
+    def marker(self, study: str, stage: str) -> Path:
+        return self.own / "markers" / study / f".{stage}"
+
     @contextmanager
     def scratch(self, key: str) -> Iterator[Path]:
         """Give a folder on the same file system, and clear what a killed run of this job left."""

@@ -5,7 +5,6 @@ for a small study the imports take longer than the work.
 """
 
 import argparse
-import atexit
 import errno
 import gc
 import os
@@ -204,22 +203,15 @@ def _explained(error: Exception, job: Job) -> str:
     return "".join(traceback.format_exception(error))
 
 
-def _tune_process(job: Job) -> None:
+def main() -> int:
     # Imports make most of a job's objects and they live to its end, so collecting is mostly waste.
     gc.set_threshold(200_000, 20, 100)
     # The threads are dask's. A BLAS that adds its own only competes with them.
     os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1", OMP_NUM_THREADS="1")
-    # xarray imports dask.array, and dask imports distributed, only to see whether they are in use.
-    if job.stage != "compute":
-        sys.modules["dask"] = None  # type: ignore[assignment]
-    elif not job.cluster:
-        sys.modules["distributed"] = None  # type: ignore[assignment]
+    status = run(parse(sys.argv[1:]))
+    gc.freeze()  # or the interpreter would search all those objects once more as it ends
+    return status
 
 
 if __name__ == "__main__":
-    _job = parse(sys.argv[1:])
-    _tune_process(_job)
-    status = run(_job)
-    atexit._run_exitfuncs()
-    sys.stderr.flush()
-    os._exit(status)  # skips taking apart all those objects one by one
+    raise SystemExit(main())

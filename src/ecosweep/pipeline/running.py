@@ -16,14 +16,13 @@ from ecosweep.pipeline.progress import Progress
 def run_locally(graph: Graph, threads: int, log: Callable[[str], None]) -> dict[range, Arrays]:
     progress = Progress(len(graph.chunks), "chunks", log)
     keys = {chunk.key for chunk in graph.chunks}
-    callback = Callback(posttask=lambda key, *_: progress.advance() if key in keys else None)
-    results = dask.compute(
-        *graph.roots.values(),
-        scheduler="threads" if threads > 1 else "synchronous",
-        num_workers=threads,
-        callbacks=[callback._callback],
-        optimize_graph=False,
-    )
+    with Callback(posttask=lambda key, *_: progress.advance() if key in keys else None):
+        results = dask.compute(
+            *graph.roots.values(),
+            scheduler="threads" if threads > 1 else "synchronous",
+            num_workers=threads,
+            optimize_graph=False,
+        )
     return dict(zip(graph.roots, results, strict=True))
 
 

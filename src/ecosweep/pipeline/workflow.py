@@ -8,6 +8,7 @@ import re
 import shlex
 import socket
 import sys
+import uuid
 from bisect import bisect
 from functools import cache
 from pathlib import Path
@@ -22,7 +23,6 @@ from ecosweep.pipeline.plan import STAGES, Plan, Sources, load_plan
 from ecosweep.studies.box import Box
 
 TOP_LEVEL_KEYS = ("title", "seed", "results", "studies", "claims", "shards", "dask")
-LONG_AGO = 1_000_000_000
 MOST_THREADS = 16
 SECONDS_PER_THREAD = 300
 
@@ -54,6 +54,7 @@ class Jobs:
 
     def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
         self._workflow = workflow
+        self._markers: dict[tuple[str, str], str] = {}
         # A job on a cluster reads the Snakefile again, but must not read the config again.
         self.plan = Plan("results", {}, "0", None, [], [])
         if not workflow.remote_exec:
@@ -69,7 +70,7 @@ class Jobs:
         gc.disable()  # planning imports sympy, and collecting among its objects frees nothing
         try:
             self.plan = plan = load_plan(sources_of(workflow, config), save=True)
-            self._set_alarms()
+            self._mark_what_is_due()
             if not workflow.output_settings.dryrun and read_json(plan.folder.dask) != plan.dask:
                 write_json(plan.folder.dask, plan.dask)
         except InputError as error:
@@ -84,25 +85,22 @@ class Jobs:
             # Or else a queued job's Snakemake would parse them, and fail on a half-made edit.
             workflow.config_settings.configfiles = []
 
-    def _alarm(self, study: str, stage: str) -> str:
-        return str(self.plan.folder.own / "alarms" / study / f".{stage}")
-
-    def _set_alarms(self) -> None:
-        """Snakemake holds a file that exists to be current, even if its input is missing. So each
-        file with a plain name has an empty folder for an input, dated now if it is out of date."""
-        plan, due = self.plan, {("", "report"): not Path(self.plan.report_stamp).exists()}
-        for study in plan.studies:
-            due |= {(study, stage): not Path(plan.stamp(study, stage)).exists() for stage in STAGES}
-        due["", "report"] = any(due.values())
-        for name, is_due in due.items():
-            alarm = Path(self._alarm(*name))
-            alarm.mkdir(parents=True, exist_ok=True)
-            if is_due or alarm.stat().st_mtime != LONG_AGO:
-                # Made anew, as only its owner may date a folder, and results may be a group's.
-                alarm.rmdir()
-                alarm.mkdir(exist_ok=True)
-                if not is_due:
-                    os.utime(alarm, (LONG_AGO, LONG_AGO))
+    def _mark_what_is_due(self) -> None:
+        """Snakemake holds a file that exists to be current, even if its input is missing. So a file
+        with a plain name has a marker among its inputs, which is rewritten while the file is out of
+        date, and is `ancient` otherwise."""
+        plan = self.plan
+        due = {
+            (study, stage): not Path(plan.stamp(study, stage)).exists()
+            for study in plan.studies
+            for stage in STAGES
+        }
+        due["", "report"] = any(due.values()) or not Path(plan.report_stamp).exists()
+        for (study, stage), is_due in due.items():
+            marker = plan.folder.marker(study, stage)
+            if is_due or not marker.exists():
+                write_json(marker, uuid.uuid4().hex)  # Snakemake also compares checksums
+            self._markers[study, stage] = str(marker) if is_due else ancient(str(marker))
 
     def command(self, wildcards: Any, output: Any) -> str:
         results = getattr(wildcards, "results", self.results)
@@ -128,11 +126,11 @@ class Jobs:
 
     def everything(self) -> list[str]:
         stamps = [stamp for study in self.plan.studies for stamp in self._stamps(study, "plot")]
-        return [*stamps, self._alarm("", "report")]
+        return [*stamps, self._markers["", "report"]] if stamps else []
 
     def behind_file(self, wildcards: Any) -> list[str]:
         stage = {".zarr": "gather", ".csv": "analyse"}.get(Path(wildcards.file).suffix, "plot")
-        return [self._stamps(wildcards.study, stage)[-1], self._alarm(wildcards.study, stage)]
+        return [self._stamps(wildcards.study, stage)[-1], self._markers[wildcards.study, stage]]
 
     def threads(self, wildcards: Any) -> int:
         """On a cluster this follows from the spec alone, so the queued job finds the same number.
