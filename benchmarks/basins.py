@@ -12,7 +12,7 @@ from benchmarks.models import GENERAL, HARVESTED, Twins
 from benchmarks.race import Entry, Peer, Product, Race
 from ecosweep.arrays import Array, Arrays
 from ecosweep.categories import Fate
-from ecosweep.studies.basins.fates import TOLERANCE, Landscape
+from ecosweep.dynamics.basins.fates import TOLERANCE, Landscape
 
 SAMPLED = 60  # starts given to solve_ivp
 BATCH, STEPS_PER_LOOK = 64, 12  # the fastest tried for heyoka
@@ -25,7 +25,9 @@ class Basin:
         sweep = dict.fromkeys(list(model.start)[:2], axis)
         self.product = Product(kind="basins", **model.written, sweep=sweep)
         self.starts = self.product.study.model.starts(self.product.cells)
-        traps = Landscape(self.product.study, {}, np.zeros((len(model.start), 1))).traps
+        traps = Landscape(
+            self.product.study.model, {}, np.zeros((len(model.start), 1)), {}, None
+        ).traps
         self._centre, self._matrix = traps.centres[0], traps.matrices[0, :, :, 0]
 
     def distance(self, states: Array) -> Array:

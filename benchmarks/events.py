@@ -31,12 +31,12 @@ REACTIONS = [(10.0, "X", "XX"), (0.01, "XY", "YY"), (10.0, "Y", "")]
 def _race() -> Race:
     product = Product(kind="gillespie", model=MODEL, time=TIME, samples=SAVES + 1, replicates=PATHS)
     peers = [Peer("rebop", _rebop, target=8), Peer("GillesPy2, C++ at -O3", _gillespy2)]
-    return Race("event", product, lambda answer: answer["each_events"].sum(), peers)
+    return Race("event", product, lambda answer: answer["events"].sum(), peers)
 
 
 def _peer_events(answer: Arrays) -> float:
     """The peers do not count events, but their paths have as many on average."""
-    return PEER_PATHS * answer["each_events"].mean()
+    return PEER_PATHS * answer["events"].mean()
 
 
 def _rebop(answer: Arrays) -> Entry:

@@ -10,23 +10,22 @@ from typing import Any
 import numpy as np
 
 from ecosweep.arrays import Array, Arrays
-from ecosweep.studies import stage_of
-from ecosweep.studies.box import Box
-from ecosweep.studies.cells import columns
-from ecosweep.studies.prepare import prepare
+from ecosweep.engine.cells import columns
+from ecosweep.engine.prepare import prepare
+from ecosweep.engine.region import Region
+from ecosweep.kinds import KINDS
 
 
 class Product:
     """A study, computed as one of the workflow's chunks is."""
 
     def __init__(self, **written: Any) -> None:
-        self.study = prepare(written, Path(), seed=1).study
-        self._box = Box.whole(self.study)
-        self.cells = columns(self._box)
+        self.study = prepare(written, Path(), 1, KINDS).study
+        self._region = Region.whole(self.study)
+        self.cells = columns(self._region)
 
     def __call__(self) -> Arrays:
-        compute = stage_of(self.study.kind, "compute").compute
-        return compute(self.study, columns(self._box), self._box.replicates)
+        return KINDS[self.study.kind].compute(self.study, self._region)
 
 
 @dataclass(frozen=True)

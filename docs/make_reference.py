@@ -4,13 +4,13 @@ import inspect
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
+from ecosweep.engine.settings import Range, SweepSettings
+from ecosweep.kinds import KINDS
 from ecosweep.limits import LIMITS
 from ecosweep.model.fields import Section
 from ecosweep.model.schema import ModelSection, ReactionSection
 from ecosweep.pipeline.config import Config
 from ecosweep.report.claim_settings import Claim
-from ecosweep.studies import KINDS, stage_of
-from ecosweep.studies.settings import Range, SweepSettings
 
 TARGET = Path(__file__).with_name("reference.md")
 INTRODUCTION = """\
@@ -59,8 +59,8 @@ def keys(section, skip=()):
 
 
 def array_rows(outputs):
-    observables = {f"NAME{end}": each for end, each in getattr(outputs, "OBSERVABLE", {}).items()}
-    for name, output in (outputs.ARRAYS | observables).items():
+    observables = {f"NAME{end}": each for end, each in outputs.observable.items()}
+    for name, output in (dict(outputs.arrays) | observables).items():
         words = (
             ": " + ", ".join(f"`{each.word}`" for each in output.category)
             if output.category
@@ -71,7 +71,7 @@ def array_rows(outputs):
 
 
 def kind_sections(kind):
-    settings, outputs = stage_of(kind, "settings").Settings, stage_of(kind, "outputs")
+    settings, outputs = KINDS[kind].plan().settings, KINDS[kind].outputs
     shared = [
         name
         for name, field in SweepSettings.model_fields.items()
@@ -82,14 +82,14 @@ def kind_sections(kind):
     if set(settings.model_fields) - set(shared):
         yield keys(settings, skip=shared)
     yield table(["In `data.zarr`", "Dimensions", "Meaning"], array_rows(outputs))
-    for name, each in outputs.TABLES.items():
+    for name, each in outputs.tables.items():
         rows = [(f"`{column}`", meaning) for column, meaning in each.columns.items()]
         rows += [("each variable", "its value at the equilibrium")] * each.with_variables
         rows += [
             ("each observable", "its last mean, and with `_stderr` the error")
         ] * each.with_observables
         per = " and ".join(
-            ["cell"] * (each.by_cell and each.on_grid) + [f"`{k}`" for k in each.keys]
+            ["cell"] * (each.by_cell and each.on_grid) + [f"`{k}`" for k in each.index]
         )
         yield table(
             [f"In `{name}.csv`", f"Meaning (a row per {per if each.on_grid else 'point'})"], rows

@@ -13,6 +13,8 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# Tests run side by side, and a BLAS with threads of its own slows them all.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # Kept between runs, since compiling takes longer than most tests, but apart from the user's cache.
 os.environ.setdefault("ECOSWEEP_CACHE", str(Path(__file__).parents[1] / "build" / "kernels"))
 

@@ -7,14 +7,15 @@ from pathlib import Path
 import numpy as np
 import simulated_series as series
 
+from ecosweep.engine.prepare import prepare
+from ecosweep.kinds import KINDS
 from ecosweep.reading.yaml_text import read_yaml
-from ecosweep.studies.estimation import LinearModel
-from ecosweep.studies.observed import red_noise
-from ecosweep.studies.observed.compute import describe
-from ecosweep.studies.observed.model_fit import fit_model
-from ecosweep.studies.observed.periodogram import Axis
-from ecosweep.studies.observed.sampling import Record
-from ecosweep.studies.prepare import prepare
+from ecosweep.statistics.estimation import LinearModel
+from ecosweep.statistics.series import red_noise
+from ecosweep.statistics.series.description import describe
+from ecosweep.statistics.series.model_fit import fit_model
+from ecosweep.statistics.series.periodogram import Axis
+from ecosweep.statistics.series.sampling import Record
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "observed"
 
@@ -37,8 +38,8 @@ def red_noise_rejected(sampling):
 
 
 def estimates_covered(sampling):
-    study = prepare(read_yaml(EXAMPLE / "config.yaml")["studies"]["rates"], EXAMPLE, 0).study
-    linear = LinearModel(study, ["m", "sigma"], study.settings["noise"], {})
+    study = prepare(read_yaml(EXAMPLE / "config.yaml")["studies"]["rates"], EXAMPLE, 0, KINDS).study
+    linear = LinearModel(study.model_text, ["m", "sigma"], study.spec.noise, {})
     random = np.random.default_rng(1)
     for _ in range(100):
         times = series.times_of(sampling, 300, random)

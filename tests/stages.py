@@ -3,12 +3,14 @@
 import xarray as xr
 
 from ecosweep.pipeline import job
-from ecosweep.pipeline.plan import Sources, load_plan
+from ecosweep.pipeline.layers import ConfigLayers
+from ecosweep.pipeline.plan import STAGES
+from ecosweep.pipeline.plan_cache import load_plan
 
 
 def plan_of(study, results, **top):
     config = {"studies": {"it": study}, "results": str(results)} | top
-    return load_plan(Sources.of((), config), save=True)
+    return load_plan(ConfigLayers.of((), config), save=True)
 
 
 def run_job(plan, stage, key, *more):
@@ -35,3 +37,12 @@ def stored(study, results, *, threads=1, **top):
     compute(plan, threads)
     assert gather(plan) == 0
     return xr.open_zarr(results / "it" / "data.zarr", chunks=None).load()
+
+
+def finished_folder(study, results, until="plot"):
+    plan = plan_of(study, results)
+    compute(plan)
+    assert gather(plan) == 0
+    for stage in STAGES[1 : STAGES.index(until) + 1]:
+        assert run_job(plan, stage, plan.studies["it"].keys[stage], "--study=it") == 0
+    return results / "it"

@@ -1,5 +1,6 @@
 """Type names for the NumPy arrays that pass between layers, and helpers that all of them use."""
 
+from collections.abc import Callable, Container
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -47,6 +48,28 @@ def join(parts: list[Arrays], axis: int = 0) -> Arrays:
     return joined
 
 
+def count(cells: Arrays) -> int:
+    return len(next(iter(cells.values()))) if cells else 1
+
+
+def in_batches(function: Callable[[Arrays], Arrays], cells: Arrays, size: int) -> Arrays:
+    """Apply ``function`` to ``size`` cells at a time, to bound memory and stay in the cache."""
+    starts = range(0, count(cells), size)
+    return join([function(select(cells, slice(start, start + size))) for start in starts])
+
+
+def rank_in_group(groups: Array) -> Array:
+    """Return how many earlier entries have the same value.
+
+    >>> rank_in_group(np.array([7, 3, 7, 7]))
+    array([0, 0, 1, 2])
+    """
+    order = np.argsort(groups, kind="stable")
+    rank = np.empty(len(groups), np.intp)
+    rank[order] = np.arange(len(groups)) - np.searchsorted(groups[order], groups[order])
+    return rank
+
+
 def spread_points(count: int, dimensions: int, shift: Array | float = 0.5) -> Array:
     """Return quasi-random points of the unit cube, shape (dimensions, count).
 
@@ -57,3 +80,12 @@ def spread_points(count: int, dimensions: int, shift: Array | float = 0.5) -> Ar
         ratio = (1 + ratio) ** (1 / (dimensions + 1))
     steps = np.array([round(ratio ** -(axis + 1), 14) for axis in range(dimensions)])
     return (np.reshape(shift, (-1, 1)) + steps[:, None] * np.arange(count)) % 1
+
+
+def free_name(name: str, taken: Container[str]) -> str:
+    """Let a name of ours give way to one of the user's.
+
+    >>> free_name("sd", ["K", "sd"])
+    'sd_'
+    """
+    return free_name(f"{name}_", taken) if name in taken else name

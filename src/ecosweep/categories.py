@@ -91,3 +91,12 @@ class Doubt(Category):
     OUT_OF_TIME = auto()
     NOT_AN_ATTRACTOR = auto()
     SOLVER_FAILED = auto()
+
+
+class Bifurcation(Category):
+    """Of an equilibrium."""
+
+    HOPF = auto()
+    FOLD = auto()
+    TRANSCRITICAL = auto()
+    PITCHFORK = auto()

@@ -13,7 +13,9 @@ from ecosweep import __version__
 from ecosweep.bundle import BUNDLE, DEFAULT_CONFIG, PACKAGE
 from ecosweep.errors import InputError
 from ecosweep.pipeline.folders import remove, sizes_under
-from ecosweep.pipeline.plan import STAGES, Plan, Sources, load_plan
+from ecosweep.pipeline.layers import ConfigLayers
+from ecosweep.pipeline.plan import STAGES, Plan
+from ecosweep.pipeline.plan_cache import load_plan
 from ecosweep.pipeline.pruning import unused
 from ecosweep.reading.yaml_text import read_yaml
 from ecosweep.units import duration, size
@@ -89,7 +91,7 @@ def _files(given: list[Path] | None) -> list[Path]:
 
 
 def _plan(given: list[Path] | None) -> Plan:
-    return load_plan(Sources.of(_files(given), {}), save=False)
+    return load_plan(ConfigLayers.of(_files(given), {}), save=False)
 
 
 def _schema() -> str:

@@ -1,14 +1,11 @@
 """Every kind draws labelled figures for no, one, two and more swept names."""
 
-from pathlib import Path
-
 import pytest
-from running import between
+from sweeps import between
 
+from ecosweep.figures.saving import draw
 from ecosweep.figures.view import View
-from ecosweep.pipeline.in_memory import dataset_of
-from ecosweep.studies import stage_of
-from ecosweep.studies.prepare import prepare
+from ecosweep.pipeline.in_memory import prepared_from, run_prepared
 
 OPEN = {"model": "open_lotka_volterra", "parameters": {"bx": 0.2}}
 NOISE = {"noise": {"k1": 0.07}, "dt": 0.05, "replicates": 8}
@@ -45,15 +42,18 @@ SWEEPS = {
 }
 
 
+def drawn(prepared):
+    result = run_prepared(prepared)
+    return draw(prepared.kind, prepared.study, result.data, result.tables)
+
+
 @pytest.mark.parametrize(
     ("kind", "sweep"),
     [(kind, sweep) for kind in STUDIES for sweep in SWEEPS if (kind, sweep) != ("spectrum", "map")],
 )
 def test_figures_have_data_labels_and_captions(kind, sweep):
-    prepared = prepare(STUDIES[kind] | {"kind": kind, "sweep": SWEEPS[sweep]}, Path(), 0)
-    data = dataset_of(prepared.study, prepared.cost)
-    tables = stage_of(kind, "analyse").analyse(prepared.study, data)
-    drawings = list(stage_of(kind, "plot").plot(View(prepared.study, data, tables)))
+    prepared = prepared_from(STUDIES[kind] | {"kind": kind, "sweep": SWEEPS[sweep]}, 0)
+    drawings = drawn(prepared)
     assert len({drawing.name for drawing in drawings}) == len(drawings) > 0
     for drawing in drawings:
         panels = drawing.figure.axes
@@ -65,8 +65,8 @@ def test_figures_have_data_labels_and_captions(kind, sweep):
 
 def test_chosen_cells_get_the_panels():
     written = {"kind": "trajectories", "sweep": SWEEPS["three"], "plot": {"cells": [{"k1": 1}]}}
-    prepared = prepare(STUDIES["trajectories"] | written, Path(), 0)
-    view = View(prepared.study, dataset_of(prepared.study, prepared.cost), {})
+    prepared = prepared_from(STUDIES["trajectories"] | written, 0)
+    view = View(prepared.study, run_prepared(prepared).data, {})
     titles = [view.describe(cell) for cell in view.selections(["k1", "k2"], 9)]
     assert titles == ["$k_{1}$ = 1, $k_{2}$ = 1", "$k_{1}$ = 1, $k_{2}$ = 2"]
 
@@ -74,10 +74,8 @@ def test_chosen_cells_get_the_panels():
 def signed_regimes(rate, sweep):
     model = {"variables": {"x": 1}, "parameters": {"a": 1, "b": 1}, "nonnegative": False}
     written = {"kind": "regimes", "model": model | {"equations": {"x": rate}}, "sweep": sweep}
-    prepared = prepare(written, Path(), 0)
-    data = dataset_of(prepared.study, prepared.cost)
-    tables = stage_of("regimes", "analyse").analyse(prepared.study, data)
-    return list(stage_of("regimes", "plot").plot(View(prepared.study, data, tables)))
+    prepared = prepared_from(written, 0)
+    return drawn(prepared)
 
 
 @pytest.mark.parametrize("sweep", [{}, {"a": [1, 2]}])
@@ -94,8 +92,6 @@ def test_the_types_of_a_signed_model_include_negative_equilibria():
 
 @pytest.mark.parametrize("kind", ["noise", "spectrum"])
 def test_a_blank_panel_says_why(kind):
-    prepared = prepare(STUDIES[kind] | {"kind": kind, "extinction": {"X": 9}}, Path(), 0)
-    data = dataset_of(prepared.study, prepared.cost)
-    tables = stage_of(kind, "analyse").analyse(prepared.study, data)
-    for drawing in stage_of(kind, "plot").plot(View(prepared.study, data, tables)):
+    prepared = prepared_from(STUDIES[kind] | {"kind": kind, "extinction": {"X": 9}}, 0)
+    for drawing in drawn(prepared):
         assert all(panel.texts for panel in drawing.figure.axes) == (drawing.name != "survival")

@@ -16,7 +16,7 @@ import pytest
 
 from ecosweep.kernels import status
 from ecosweep.kernels.build import kernel
-from ecosweep.kernels.flow import flow_kernel, follow, settle
+from ecosweep.kernels.flow import flow_kernel, integrate, settle
 from ecosweep.kernels.layout import from_lanes
 from ecosweep.kernels.stochastic import Block, Gillespie, Langevin
 from ecosweep.kernels.streams import seed_streams
@@ -44,7 +44,7 @@ TIMES = np.linspace(0, 6, 12)
 def followed(chosen):
     values = MODEL.values({"a": GROWTH[chosen]})
     schedule = {"first": 1.0, "interval": 2.0, "samples": 10, "peaks": 3}
-    paths = follow(MODEL, values, STARTS[:, chosen], floors=FLOORS[:, None], **schedule)
+    paths = integrate(MODEL, values, STARTS[:, chosen], floors=FLOORS[:, None], **schedule)
     return list(vars(paths).values())
 
 
@@ -57,7 +57,7 @@ def settled(chosen):
 
 
 def simulated(simulator, options, chosen, windows):
-    constants = simulator.source.constants(MODEL.values({}))[:, 0]
+    constants = simulator.formulas.constants(MODEL.values({}))[:, 0]
     streams = seed_streams(bytes(range(32)), chosen)
     block = Block(constants, np.array([8.0, 5.0]), FLOORS, options, streams)
     saved = np.concatenate(list(simulator.run(block, np.array_split(TIMES, windows))))

@@ -36,7 +36,7 @@ def model(held, constants, h, steps, work):
 
 def solve(solver, time, steps, **parameters):
     """Return the end, and the last step's estimate of its error."""
-    source = flow_kernel(MODEL, "follow", tangent=False, stiff=True)[1]
+    source = flow_kernel(MODEL, "integrate", tangent=False, stiff=True)[1]
     constants = in_every_lane(source.constants(MODEL.values(parameters))[:, 0])
     held = in_every_lane([2, 1, 0, 0])
     function = kernel("model", source.text() + FIXED_STEPS.format(solver=solver))

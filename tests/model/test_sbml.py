@@ -4,13 +4,14 @@ import libsbml
 import pytest
 from sbml_files import formula, write_sbml
 
+from ecosweep.engine.prepare import prepare
 from ecosweep.errors import InputError
+from ecosweep.kinds import KINDS
 from ecosweep.model import sbml
 from ecosweep.model.functions import TIME
 from ecosweep.model.loading import load_model
 from ecosweep.model.model import build_model
 from ecosweep.model.program import evaluate
-from ecosweep.studies.prepare import prepare
 
 TEN = {"InitialAmount": 10}
 COUNTED = TEN | {"HasOnlySubstanceUnits": True}
@@ -73,7 +74,7 @@ def test_boundary_species_are_parameters_and_are_reported(file, constant):
     assert at_start(path) == {"X": 5, "S": 3, "r": 3, "X'": 1.5}
     assert at_start(path, amounts=True) == {"X": 10, "S": 6, "r": 3, "X'": 1 * 3}
     study = {"kind": "trajectories", "model": path.name, "time": 1, "sweep": {"S": [1, 2]}}
-    assert prepare(study, path.parent, 0).study.sweep == {"S": [1, 2]}
+    assert prepare(study, path.parent, 0, KINDS).study.sweep == {"S": [1, 2]}
 
 
 @pytest.mark.parametrize("level", LEVELS)
@@ -204,7 +205,7 @@ def test_reversible_reactions_are_two_kinds_of_event(file, rate, events):
 )
 def test_only_counting_studies_take_amounts(file, study, start):
     path = file().rename(file().with_name("my model.SBML"))
-    prepared = prepare(study | {"model": path.name, "time": 1}, path.parent, 0)
+    prepared = prepare(study | {"model": path.name, "time": 1}, path.parent, 0, KINDS)
     assert prepared.study.model.starts({}).item() == start
 
 

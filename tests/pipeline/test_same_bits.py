@@ -1,16 +1,15 @@
 """However a study of any kind is cut up or grown, its numbers are the same."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
+import xarray as xr
 from projects import STUDIES, assert_same_bits
-from running import between
 from stages import plan_of, stored
+from sweeps import between
 
 import ecosweep
-from ecosweep.pipeline.in_memory import dataset_of
-from ecosweep.studies.prepare import prepare
+from ecosweep.pipeline.in_memory import prepared_from, run_prepared
 
 FLUXES = {"model": "open_lotka_volterra", "sweep": {"by": [0.3, 0.1, 0.2], "bx": [-0.1, 0.1]}}
 NOISY = FLUXES | {"noise": {"k1": 0.3}, "dt": 0.05, "replicates": 1100}
@@ -45,14 +44,16 @@ every_kind = pytest.mark.parametrize("study", CASES.values(), ids=CASES)
 
 @every_kind
 def test_shards_and_threads(study, tmp_path):
-    assert_same_bits(stored(study, tmp_path, shards=7, threads=2), ecosweep.run_study(study))
+    assert_same_bits(stored(study, tmp_path, shards=7, threads=2), ecosweep.run(study).data)
 
 
 @every_kind
 def test_the_smallest_chunks(study):
-    prepared = prepare(study, Path(), 0)
-    finest = replace(prepared.cost, seconds=1e6, lane_cells=1)
-    assert_same_bits(dataset_of(prepared.study, finest), ecosweep.run_study(study))
+    prepared = prepared_from(study, 0)
+    finest = [replace(t, cost=replace(t.cost, seconds=1e6, lane_cells=1)) for t in prepared.tasks]
+    cut, whole = run_prepared(replace(prepared, tasks=finest)), ecosweep.run(study)
+    assert_same_bits(cut.data, whole.data)
+    assert all(cut.tables[name].equals(table) for name, table in whole.tables.items())
 
 
 @every_kind
@@ -62,13 +63,27 @@ def test_growing_and_shrinking(study, tmp_path):
     if "replicates" in study:
         smaller["replicates"] = 600
     first = stored(smaller, tmp_path)
-    earlier = plan_of(smaller, tmp_path).shards
-    assert earlier.keys() < plan_of(study, tmp_path).shards.keys()
-    assert_same_bits(stored(study, tmp_path), ecosweep.run_study(study))
+    family = next(iter(plan_of(study, tmp_path).shards)).partition("-")[
+        0
+    ]  # of the study's own grid
+    earlier = {key for key in plan_of(smaller, tmp_path).shards if key.startswith(family)}
+    assert set() < earlier < plan_of(study, tmp_path).shards.keys()
+    assert_same_bits(stored(study, tmp_path), ecosweep.run(study).data)
     assert_same_bits(stored(smaller, tmp_path), first)
 
 
 def test_the_sample_paths_of_a_very_small_ensemble_grow_with_it(tmp_path):
     few = STUDIES["noisy"] | {"model": "open_lotka_volterra", "noise": {"k1": "A"}}
     stored(few | {"replicates": 2}, tmp_path)
-    assert_same_bits(stored(few, tmp_path), ecosweep.run_study(few))
+    assert_same_bits(stored(few, tmp_path), ecosweep.run(few).data)
+
+
+@every_kind
+def test_xarray_opens_each_shard_with_the_swept_names_as_coordinates(study, tmp_path):
+    whole = stored(study, tmp_path, shards=2)
+    for path in tmp_path.glob("shards/*.zarr"):
+        shard = xr.open_zarr(path).load()
+        assert all(set(study["sweep"]) <= set(array.dims) for array in shard.data_vars.values())
+        for name in {"final", "regime", "lyapunov", "centre", "equilibrium"} & set(shard.data_vars):
+            part = whole[name].sel(shard[name].coords).transpose(*shard[name].dims)
+            xr.testing.assert_equal(part, shard[name])

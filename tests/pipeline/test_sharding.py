@@ -7,14 +7,15 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ecosweep.engine.pieces import Part, _nodes_of, _stacks
+from ecosweep.engine.reducers import Computed, Reducer, merge_in_order, over_blocks
+from ecosweep.engine.region import Region, nodes
+from ecosweep.engine.study import Cost, Study
 from ecosweep.pipeline.folders import Results, write_json
-from ecosweep.pipeline.gathering import Part, _nodes_of, _stacks
 from ecosweep.pipeline.sharding import MOST_SHARDS, plan_shards
-from ecosweep.studies.box import Box, nodes
-from ecosweep.studies.merging import merge_in_order, over_blocks
-from ecosweep.studies.study import Cost, Study
 
 BLOCK = 4
+SUMMED = {"x": Computed(("term",), Reducer.SUM)}
 CHEAP = Cost(seconds=1e-3, bytes=8)
 axes = st.lists(st.integers(0, 5).map(float), min_size=1, unique=True)
 sweeps = st.fixed_dictionaries({"a": axes, "b": axes})
@@ -25,13 +26,15 @@ studies = st.builds(
 )
 
 
-def paths_in(*boxes):
-    return Counter(path for box in boxes for path in product(*box.axes.values(), box.replicates))
+def paths_in(*regions):
+    return Counter(
+        path for region in regions for path in product(*region.axes.values(), region.replicates)
+    )
 
 
 def finish(shares, results):
     for share in shares:
-        described = {"attributes": {"box": share.held.as_dict()}}
+        described = {"attributes": {"region": share.held.as_dict()}}
         write_json(results.shard(share.key) / "zarr.json", described)
 
 
@@ -40,33 +43,35 @@ def reduced(replicates):
 
     def block(each):
         random = np.random.default_rng([each.start, each.stop])
-        return {"sum_x": random.normal(size=(1, 20)) * 10.0 ** random.integers(-3, 3)}
+        return {"x": random.normal(size=(1, 20)) * 10.0 ** random.integers(-3, 3)}
 
-    return over_blocks(block, replicates, BLOCK)
+    return over_blocks(SUMMED, block, replicates, BLOCK)
 
 
 @given(studies, st.integers(1, 60))
 def test_a_split_holds_every_path_once(study, parts):
-    whole = Box.whole(study)
-    boxes = whole.split(parts, BLOCK)
-    assert len(boxes) <= parts
-    assert paths_in(*boxes) == paths_in(whole)
+    whole = Region.whole(study)
+    regions = whole.split(parts, BLOCK)
+    assert len(regions) <= parts
+    assert paths_in(*regions) == paths_in(whole)
 
 
 @given(studies, studies)
 def test_an_overlap_and_the_rest_make_the_whole(one, other):
-    whole = Box.whole(one)
-    overlap = whole & Box.whole(other)
-    assert paths_in(overlap) == paths_in(whole) & paths_in(Box.whole(other))
+    whole = Region.whole(one)
+    overlap = whole & Region.whole(other)
+    assert paths_in(overlap) == paths_in(whole) & paths_in(Region.whole(other))
     if overlap.volume:
         assert paths_in(overlap, *whole.without(overlap)) == paths_in(whole)
 
 
 @given(st.integers(1, 200), st.integers(1, 20))
 def test_replicates_are_added_in_one_order_however_they_are_split(count, parts):
-    boxes = Box({}, range(count)).split(parts, BLOCK)
-    pieces = [(node, reduced(node)) for box in boxes for node in nodes(box.replicates, BLOCK)]
-    assert (merge_in_order(pieces)["sum_x"] == reduced(range(count))["sum_x"]).all()
+    regions = Region({}, range(count)).split(parts, BLOCK)
+    pieces = [
+        (node, reduced(node)) for region in regions for node in nodes(region.replicates, BLOCK)
+    ]
+    assert (merge_in_order(SUMMED, pieces)["x"] == reduced(range(count))["x"]).all()
 
 
 @settings(max_examples=60)
@@ -75,7 +80,7 @@ def test_after_any_history_of_runs_the_shards_give_each_cell_its_whole_tree(hist
     def part(share):
         def read(node, names):
             assert node in nodes(share.held.replicates, BLOCK)
-            return {"sum_x": reduced(node)["sum_x"].repeat(share.held.cells, axis=0)}
+            return {"x": reduced(node)["x"].repeat(share.held.cells, axis=0)}
 
         return Part(share.held, share.used, read)
 
@@ -83,11 +88,11 @@ def test_after_any_history_of_runs_the_shards_give_each_cell_its_whole_tree(hist
         results = Results(Path(folder))
         for study, jobs, every in history:
             shares = plan_shards(study, CHEAP, "family", results, jobs)
-            assert paths_in(*(share.used for share in shares)) == paths_in(Box.whole(study))
+            assert paths_in(*(share.used for share in shares)) == paths_in(Region.whole(study))
             assert len({share.key for share in shares}) == len(shares)
-            for box, stack in _stacks(study, list(map(part, shares))):
-                merged = merge_in_order(_nodes_of(box, stack, BLOCK, ()))
-                assert (merged["sum_x"] == reduced(range(study.replicates))["sum_x"]).all()
+            for region, stack in _stacks(study, list(map(part, shares))):
+                merged = merge_in_order(SUMMED, _nodes_of(region, stack, BLOCK, ()))
+                assert (merged["x"] == reduced(range(study.replicates))["x"]).all()
             finish(shares[::every], results)  # or half of them, as if the run was killed
 
 

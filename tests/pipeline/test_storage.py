@@ -9,9 +9,11 @@ from stages import compute, gather, plan_of, run_job, stored
 from ecosweep.errors import JobError
 from ecosweep.pipeline import planner, shards
 from ecosweep.pipeline.folders import Results, is_intact, publish, write_json
-from ecosweep.pipeline.plan import Sources, load_plan
+from ecosweep.pipeline.layers import ConfigLayers
+from ecosweep.pipeline.plan_cache import load_plan
 
 MAP = STUDIES["map"] | {"model": LOGISTIC}
+CELL = MAP | {"sweep": {}}  # which has no lines to scan, and so one shard
 
 
 def flip_last_byte(file):
@@ -25,10 +27,10 @@ def replace_in(file, old, new):
 
 
 DAMAGES = {
-    "a missing chunk": lambda shard: (shard / "0-1.regime/c/0").unlink(),
-    "an empty chunk": lambda shard: (shard / "0-1.regime/c/0").write_bytes(b""),
-    "a flipped bit": lambda shard: flip_last_byte(shard / "0-1.regime/c/0"),
-    "a missing array": lambda shard: shutil.rmtree(shard / "0-1.equilibria"),
+    "a missing chunk": lambda shard: (shard / "regime/c/0/0").unlink(),
+    "an empty chunk": lambda shard: (shard / "regime/c/0/0").write_bytes(b""),
+    "a flipped bit": lambda shard: flip_last_byte(shard / "regime/c/0/0"),
+    "a missing array": lambda shard: shutil.rmtree(shard / "equilibria"),
     "a missing description": lambda shard: (shard / "zarr.json").unlink(),
     "a garbled description": lambda shard: (shard / "zarr.json").write_text("[]"),
     "a wrong cell": lambda shard: replace_in(shard / "zarr.json", "0.9", "0.8"),
@@ -51,7 +53,7 @@ def test_a_shard_that_runs_out_of_space_leaves_nothing(tmp_path, monkeypatch, ca
     def no_space(array):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    plan = plan_of(MAP, tmp_path)
+    plan = plan_of(CELL, tmp_path)
     monkeypatch.setattr(shards, "_checksum", no_space)
     assert run_job(plan, "compute", *plan.shards) == 1
     assert "no space is left" in capsys.readouterr().err
@@ -59,9 +61,9 @@ def test_a_shard_that_runs_out_of_space_leaves_nothing(tmp_path, monkeypatch, ca
 
 
 def test_a_job_refuses_a_spec_that_other_code_planned(tmp_path, capsys):
-    plan = plan_of(MAP, tmp_path)
+    plan = plan_of(CELL, tmp_path)
     (key,) = plan.shards
-    replace_in(plan.folder.spec(key), '"source": "', '"source": "0')
+    replace_in(plan.folder.spec(key), '"key": "', '"key": "0')
     assert run_job(plan, "compute", key) == 1
     assert "code has changed since this job was planned" in capsys.readouterr().err
 
@@ -111,15 +113,29 @@ def test_a_model_saved_during_planning_is_not_missed(tmp_path, monkeypatch):
     project = Project.create(tmp_path / "project")
     project.configure(only=["map"])
     monkeypatch.chdir(project.folder)
-    sources, make_plan = Sources.of([project.folder / "config.yaml"], {}), planner.make_plan
+    layers, make_plan = ConfigLayers.of([project.folder / "config.yaml"], {}), planner.make_plan
 
-    def interrupted(sources):
-        made = make_plan(sources)
+    def interrupted(layers):
+        made = make_plan(layers)
         project.write("logistic.yaml", LOGISTIC | {"equations": {"N": "r*N*(1 - N/K) - h*N"}})
         return made
 
     with monkeypatch.context() as patch:
         patch.setattr(planner, "make_plan", interrupted)
-        first = load_plan(sources, save=True)
+        first = load_plan(layers, save=True)
     compute(first)
-    assert load_plan(sources, save=True).shards.keys() != first.shards.keys()
+    assert load_plan(layers, save=True).shards.keys() != first.shards.keys()
+
+
+def test_a_job_reads_the_data_that_was_planned_and_never_a_damaged_copy(tmp_path, capsys):
+    counts = tmp_path / "counts.csv"
+    counts.write_text("year,hares\n" + "".join(f"{year},{year * 3 % 7}\n" for year in range(40)))
+    study = {"kind": "observed", "data": str(counts)}
+    plan = plan_of(study, tmp_path)
+    flip_last_byte(plan.folder.input(plan.inputs[0]))
+    assert run_job(plan, "compute", *plan.shards) == 1
+    assert "will be written anew" in capsys.readouterr().err
+
+    plan = plan_of(study, tmp_path)
+    counts.unlink()
+    assert (compute(plan), gather(plan)) == (1, 0)

@@ -1,17 +1,19 @@
 """What a release stored still opens, and its config still gives the same results."""
 
-import zipfile
+import shutil
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from running import run
+from projects import Project
 
-from ecosweep.pipeline.plan import Sources, load_plan
+import ecosweep
+from ecosweep.kinds import KINDS
+from ecosweep.pipeline.layers import ConfigLayers
+from ecosweep.pipeline.plan_cache import load_plan
 from ecosweep.reading.yaml_text import read_yaml
-from ecosweep.studies import KINDS
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/config.yaml"))
 STUDIES = [
@@ -27,20 +29,22 @@ def test_every_kind_has_a_stored_result():
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_the_config_is_still_valid(release, tmp_path):
-    plan = load_plan(Sources((release / "config.yaml",), {"results": str(tmp_path)}), save=False)
+    plan = load_plan(
+        ConfigLayers((release / "config.yaml",), {"results": str(tmp_path)}), save=False
+    )
     assert list(plan.studies) == list(read_yaml(release / "config.yaml")["studies"])
 
 
 @pytest.mark.parametrize(("release", "name"), STUDIES)
 def test_a_stored_result_opens_and_is_made_again(release, name, tmp_path, monkeypatch):
-    with zipfile.ZipFile(release / "results.zip") as archive:
-        archive.extractall(tmp_path)
+    shutil.unpack_archive(release / "results.zip", tmp_path)
     stored = xr.open_zarr(tmp_path / name / "data.zarr").load()
     assert stored.attrs["format_version"] == 1
 
     monkeypatch.chdir(release)
     config = read_yaml(release / "config.yaml")
-    data, tables = run(seed=config["seed"], **config["studies"][name])
+    result = ecosweep.run(config["studies"][name], seed=config["seed"])
+    data, tables = result.data, result.tables
     assert set(stored.attrs) <= set(data.attrs)
     for key, array in stored.variables.items():
         assert data[key].dims == array.dims
@@ -58,3 +62,28 @@ def test_a_stored_result_opens_and_is_made_again(release, name, tmp_path, monkey
         table = pd.read_csv(file)
         assert set(table) <= set(tables[file.stem])
         assert len(table) == len(tables[file.stem])
+
+
+@pytest.mark.parametrize(("release", "name"), STUDIES)
+def test_open_result_gives_all_that_was_stored_and_draws_it(release, name, tmp_path):
+    shutil.unpack_archive(release / "results.zip", tmp_path)
+    result = ecosweep.open_result(tmp_path / name)
+    xr.testing.assert_identical(result.data, xr.open_zarr(tmp_path / name / "data.zarr").load())
+    stored = {file.stem: pd.read_csv(file) for file in (tmp_path / name).glob("*.csv")}
+    assert set(result.tables) == set(stored)
+    for key, table in stored.items():
+        opened = result.tables[key].replace("", np.nan).infer_objects()
+        pd.testing.assert_frame_equal(opened, table, check_dtype=False)
+    assert all(figure.axes for figure in result.figures().values())
+    assert "<table" in result._repr_html_()
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_a_stored_folder_can_be_run_again_in_place(release, tmp_path):
+    project = Project(shutil.copytree(release, tmp_path / "project"))
+    shutil.unpack_archive(release / "results.zip", project.results)
+    project.run()
+    assert list(pd.read_csv(project.results / "claims.csv")["verdict"].unique()) == ["reproduced"]
+    for name in read_yaml(release / "config.yaml")["studies"]:
+        assert "summary" in ecosweep.open_result(project.results / name).tables
+        assert list((project.results / name).glob("*.png"))

@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 from ecosweep import InputError
+from ecosweep.pipeline.in_memory import prepared_from
 from ecosweep.report.claim_settings import check_claims
 from ecosweep.report.claims import judge
-from ecosweep.studies.prepare import prepare
 
 STUDY = {"kind": "trajectories", "model": "saunders", "time": 1, "sweep": {"K": [0.3, 200]}}
 SUMMARY = pd.DataFrame(
@@ -22,7 +22,7 @@ SUMMARY = pd.DataFrame(
 
 @pytest.fixture(scope="module")
 def checked():
-    studies = {"paths": prepare(STUDY, Path(), 0).study}
+    studies = {"paths": prepared_from(STUDY, 0)}
 
     def check(**changes):
         claim = {"source": "s", "claim": "c", "published": 4, "study": "paths", "column": "period"}

@@ -2,20 +2,21 @@
 
 import numpy as np
 import pytest
-import xarray as xr
-from running import between, run
 from scipy import sparse
 from scipy.sparse.linalg import expm_multiply, spsolve
 from stochastic_models import POPULATION, assert_honest, assert_moments, assert_within_error
+from sweeps import between
 
-from ecosweep.studies.gillespie.fluctuations import fluctuations
+import ecosweep
+from ecosweep.statistics.fluctuations import fluctuations
 
 
 def population(parameters, **settings):
     usual = {"time": 2, "samples": 5, "replicates": 20_000}
-    data, tables = run(
-        kind="gillespie", model=POPULATION, parameters=parameters, **usual | settings
+    result = ecosweep.run(
+        {"kind": "gillespie", "model": POPULATION, "parameters": parameters, **(usual | settings)}
     )
+    data, tables = result.data, result.tables
     return data, tables["summary"].squeeze(axis=0)
 
 
@@ -46,7 +47,11 @@ def test_mean_extinction_time_of_the_predator():
     assert exact == pytest.approx(5.8985, abs=1e-4)
 
     settings = {"time": 200, "samples": 3, "replicates": 100_000, "extinction": {"Pd": 0}}
-    summary = run(kind="gillespie", model="kalnins_equations", **settings)[1]["summary"].iloc[0]
+    summary = (
+        ecosweep.run({"kind": "gillespie", "model": "kalnins_equations", **settings})
+        .tables["summary"]
+        .iloc[0]
+    )
     assert summary["extinct_fraction"] == 1
     assert_within_error(summary["mean_extinction_time"], exact, 2.562 / 100_000**0.5)
     assert summary["mean_extinction_time_stderr"] == pytest.approx(2.562 / 100_000**0.5, rel=0.03)
@@ -129,9 +134,7 @@ def test_a_start_at_the_threshold_is_extinct_at_once():
 def test_fluctuations_of_a_sine_wave_and_of_white_noise():
     time = np.arange(4000) / 10
     wave, noise = np.sin(2 * np.pi * time / 5), np.random.default_rng(0).normal(size=4000)
-    paths = ("path", "variable", "time"), [[10 + 2 * wave, noise]]
-    cell = xr.Dataset({"sample_paths": paths}, {"time": time, "variable": ["wave", "noise"]})
-    regular, irregular = fluctuations(cell)
+    regular, irregular = (fluctuations(path[None], 0.1)[0] for path in (10 + 2 * wave, noise))
     measures = [regular[name] for name in ("level", "spread", "periodicity", "cycle_time")]
     assert measures == pytest.approx([10, 2**0.5, 1, 5], rel=0.01)
     assert irregular["periodicity"] < 4 / 4000**0.5

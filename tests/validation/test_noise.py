@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
-from running import between, run
 from scipy.special import erf
 from stochastic_models import POPULATION, assert_honest, assert_moments, assert_within_error
+from sweeps import between
+
+import ecosweep
 
 LINE = {
     "variables": {"X": 1},
@@ -16,13 +18,30 @@ LINE = {
 def line(parameters, **settings):
     usual = {"time": 1, "samples": 2, "dt": 0.01, "replicates": 20_000}
     noise = {"X": "added + scaled*X + growing*t"}
-    return run(kind="noise", model=LINE, noise=noise, parameters=parameters, **usual | settings)
+    result = ecosweep.run(
+        {
+            "kind": "noise",
+            "model": LINE,
+            "noise": noise,
+            "parameters": parameters,
+            **(usual | settings),
+        }
+    )
+    return result.data, result.tables
 
 
 def birth_rate_noise(**settings):
     usual = {"parameters": {"A": 0.07, "bx": 0, "by": 0}, "start": {"X": 1, "Y": 1}, "dt": 0.05}
     usual["observables"] = {"H": "X - log(X) + Y - log(Y) - 2"}
-    return run(kind="noise", model="open_lotka_volterra", noise={"k1": "A"}, **usual | settings)
+    result = ecosweep.run(
+        {
+            "kind": "noise",
+            "model": "open_lotka_volterra",
+            "noise": {"k1": "A"},
+            **(usual | settings),
+        }
+    )
+    return result.data, result.tables
 
 
 def test_energy_grows_at_the_exact_rate():
@@ -106,9 +125,15 @@ def test_absorption_follows_the_reflection_principle(floor):
 
 def test_chemical_langevin_has_the_moments_of_immigration_and_death():
     settings = {"parameters": {"arrivals": 400, "d": 1}, "time": 1, "dt": 0.005, "samples": 2}
-    data, _ = run(
-        kind="noise", model=POPULATION, noise="demographic", replicates=20_000, **settings
-    )
+    data = ecosweep.run(
+        {
+            "kind": "noise",
+            "model": POPULATION,
+            "noise": "demographic",
+            "replicates": 20_000,
+            **settings,
+        }
+    ).data
     kept = np.exp(-1)
     assert_moments(data, 100 * kept + 400 * (1 - kept), (100 * kept + 400) * (1 - kept))
 
@@ -134,7 +159,17 @@ def test_paths_that_all_end_leave_no_number(parameters, warning):
 def test_a_signed_variable_has_linear_theory_about_zero():
     model = {"variables": {"X": 0}, "equations": {"X": "-X"}, "nonnegative": False}
     sweep = {"dt": [2.5, 0.01], "X": [0, 1]}
-    data, tables = run(kind="noise", model=model, noise={"X": 1}, sweep=sweep, time=5, samples=3)
+    result = ecosweep.run(
+        {
+            "kind": "noise",
+            "model": model,
+            "noise": {"X": 1},
+            "sweep": sweep,
+            "time": 5,
+            "samples": 3,
+        }
+    )
+    data, tables = result.data, result.tables
     warned = tables["summary"]["warning"].str.contains("The step `dt` alone")
     assert (warned == (tables["summary"]["dt"] == 2.5)).all()
     theory = data["msd_linear"].sel(dt=0.01)

@@ -4,9 +4,9 @@ import libsbml
 import numpy as np
 import pandas as pd
 import pytest
-from running import run
 from scipy.integrate import solve_ivp
 
+import ecosweep
 from ecosweep.errors import InputError
 from ecosweep.model.calculus import at_states
 from ecosweep.model.loading import load_model
@@ -17,9 +17,15 @@ from ecosweep.model.model import build_model
 def test_dsmts(reference_data, case):
     stem, n = reference_data / "dsmts" / f"{case:05}", 10_000
     exact = pd.read_csv(f"{stem}-results.csv")
-    data, _ = run(
-        kind="gillespie", model=f"{stem}-sbml-l3v1.xml", time=50, samples=51, replicates=n
-    )
+    data = ecosweep.run(
+        {
+            "kind": "gillespie",
+            "model": f"{stem}-sbml-l3v1.xml",
+            "time": 50,
+            "samples": 51,
+            "replicates": n,
+        }
+    ).data
     for name in (column.removesuffix("-mean") for column in exact if column.endswith("-mean")):
         if name in data:
             mean, variance = data[name], data[f"{name}_variance"]
@@ -72,7 +78,9 @@ def test_biomodels_rates(reference_data, number):
 
 def test_a_biomodels_trajectory(reference_data):
     path = reference_data / "sbml" / "BIOMD0000000762.xml"
-    data, _ = run(kind="trajectories", model=str(path), time=100, samples=21)
+    data = ecosweep.run(
+        {"kind": "trajectories", "model": str(path), "time": 100, "samples": 21}
+    ).data
     start, rates = libsbml_equations(path, list(data["variable"].values))
     exact = solve_ivp(rates, (0, 100), start, "DOP853", data["time"].values, rtol=1e-10)
     np.testing.assert_allclose(data["state"], exact.y.T, rtol=1e-6)

@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
-from running import between, run
 from stochastic_models import POPULATION, assert_honest, assert_within_error
+from sweeps import between
 
-from ecosweep.studies.spectrum.peaks import estimated_peak
+import ecosweep
+from ecosweep.statistics.peaks import estimated_peak
 
 # With k = 0, v is an Ornstein-Uhlenbeck process.
 OSCILLATOR = {
@@ -17,7 +18,8 @@ OSCILLATOR = {
 
 
 def spectrum(**settings):
-    data, tables = run(kind="spectrum", **settings)
+    result = ecosweep.run({"kind": "spectrum", **settings})
+    data, tables = result.data, result.tables
     return data, tables["summary"].set_index("variable")
 
 
@@ -174,7 +176,9 @@ def test_a_resolved_relaxation_is_not_said_to_be_lowered():
 
 def test_one_short_periodogram_gives_no_fit_and_no_estimate():
     settings = {"noise": {"v": "sigma"}, "dt": 0.02, "time": 10, "replicates": 1}
-    _, tables = run(kind="spectrum", model=OSCILLATOR, estimate=["k"], **settings)
+    tables = ecosweep.run(
+        {"kind": "spectrum", "model": OSCILLATOR, "estimate": ["k"], **settings}
+    ).tables
     assert tables["summary"]["fit_frequency"].isna().all()
     assert "One segment" in tables["estimates"]["warning"].item()
     assert tables["estimates"]["estimate"].isna().all()

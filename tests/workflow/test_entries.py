@@ -29,7 +29,7 @@ def test_a_run_makes_every_file_and_logs_what_each_job_used(finished):
         assert {path.parent.name for path in finished.results.glob(f"*/{pattern}")} == set(STUDIES)
     assert (finished.results / "claims.csv").exists()
     logs = list(finished.results.glob(".pipeline/logs/**/*.log"))
-    assert len(logs) == 4 * len(STUDIES) + 1
+    assert len(logs) == len(finished.shards()) + 3 * len(STUDIES) + 1
     assert all(log.read_text().endswith(" MiB\n") for log in logs)
 
 

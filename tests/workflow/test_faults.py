@@ -45,7 +45,7 @@ def test_a_full_disk_is_named_and_costs_neither_a_shard_nor_the_older_store(proj
 
 
 def test_a_damaged_shard_is_named_and_recomputed_and_spares_other_studies(project, finished):
-    next(project.results.glob("shards/*/*.regime/c/0")).unlink()
+    next(project.results.glob("shards/*/regime/c/0/0")).unlink()
     for study in STUDIES:
         shutil.rmtree(project.results / study)
     targets = "results/map/data.zarr", "results/noisy/summary.csv"
@@ -98,7 +98,10 @@ def test_prune_deletes_what_it_listed_and_nothing_else(project, tmp_path):
     before = set(tmp_path.rglob("*"))
     lines = project.call([*ECOSWEEP, "prune"]).splitlines()
     listed = {project.folder / line.split()[-1] for line in lines[:-1]}
-    assert listed == {link, next(project.results.glob("shards/*/*.regime")).parent}
+    of_the_map = [
+        shard for shard in project.shards() if '"regimes"' in (shard / "zarr.json").read_text()
+    ]
+    assert listed == {link, *of_the_map}
     assert set(tmp_path.rglob("*")) == before
 
     project.call([*ECOSWEEP, "prune", "--yes"])

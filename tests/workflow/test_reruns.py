@@ -55,7 +55,7 @@ def test_a_plot_setting_redraws_and_a_fit_setting_reanalyses(project):
 def test_plotting_code_redraws_and_kernel_source_recomputes(project, tmp_path):
     project.checkout = copy_checkout(tmp_path / "edited")
     package = project.checkout / "src" / "ecosweep"
-    append(package / "studies" / "regimes" / "plot.py", "EDITED = True\n")
+    append(package / "kinds" / "regimes" / "plot.py", "EDITED = True\n")
     append(package / "kernels" / "loops" / "sde.py", "EDITED = True\n")
     expected = ["plot map", "compute noise", *onward("gather", "noisy"), "report"]
     assert project.would_run() == sorted(expected)
@@ -72,7 +72,7 @@ def test_plotting_code_redraws_and_kernel_source_recomputes(project, tmp_path):
 def test_a_model_file_recomputes_only_its_studies(project, file, content, kind, study):
     project.run("--dry-run")  # so that a cached plan is there to be wrongly used
     project.write(file, content)
-    assert project.would_run() == sorted([f"compute {kind}", *onward("gather", study), "report"])
+    assert set(project.would_run()) == {f"compute {kind}", *onward("gather", study), "report"}
 
 
 def test_the_seed_recomputes_only_what_is_random(project):
@@ -92,10 +92,10 @@ def test_a_study_grows_by_its_new_part_and_shrinks_back_for_free(project, finish
     project.run("results/noisy/data.zarr")
     assert before.items() <= project.shards().items()
     added = [
-        json.loads((shard / "zarr.json").read_text())["attributes"]["box"]
+        json.loads((shard / "zarr.json").read_text())["attributes"]["region"]
         for shard in project.shards().keys() - before.keys()
     ]
-    assert sorted((box["axes"]["A"], box["replicates"]) for box in added) == [
+    assert sorted((region["axes"]["A"], region["replicates"]) for region in added) == [
         ([0.1, 0.2], [1000, 1600]),
         ([0.15], [0, 1600]),
     ]

@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from ecosweep.engine.kind import Drawing
+from ecosweep.engine.spec import Spec
 from ecosweep.figures.overlay import Overlay
 from ecosweep.figures.series import TIME_LABEL, finish_series, fit_scale, state_label, title_panel
 from ecosweep.figures.style import GREY, INK, THEORY
-from ecosweep.figures.view import Drawing, View, add_key, line, name_axes, panels
+from ecosweep.figures.view import View, add_legend, line, name_axes, panels
 
 FEWEST_SURVIVORS = 30
 
@@ -20,7 +22,7 @@ def note_if_empty(panel: Any, text: str = "no path survives") -> None:
         panel.set(xticks=[], yticks=[])
 
 
-def sample_paths(view: View, **look: Any) -> Drawing:
+def sample_paths(view: View[Spec], **look: Any) -> Drawing:
     """Draw one path of a few cells, against time and in the phase plane."""
     cells, planar = view.selections(view.dims, 2), len(view.variables) > 1
     ratios = {"width_ratios": [2, 1]} if planar else {}
@@ -47,12 +49,12 @@ def sample_paths(view: View, **look: Any) -> Drawing:
             portrait.plot(path.sel(variable=x), path.sel(variable=y), color=INK, lw=0.4)
             note_if_empty(portrait)
             portrait.set(xlabel=view.label(x), ylabel=view.label(y))
-    add_key(figure, view.variable_key() if planar else {})
+    add_legend(figure, view.variable_legend() if planar else {})
     caption = "The first replicate against time" + (", and in the phase plane." if planar else ".")
     return Drawing("sample_paths", figure, caption + view.shown(len(cells), view.dims))
 
 
-def moments(view: View) -> Drawing:
+def moments(view: View[Spec]) -> Drawing:
     cells = view.selections(view.dims, 4)
     figure, axes = panels(len(cells), aspect=0.55 if len(cells) == 1 else 0.7)
     lowest = 0 if view.study.model_text["nonnegative"] else -np.inf
@@ -78,13 +80,13 @@ def moments(view: View) -> Drawing:
 
 
 def curves(
-    view: View, name: str, label: str, caption: str, arrays: Sequence[str | None]
+    view: View[Spec], name: str, label: str, caption: str, arrays: Sequence[str | None]
 ) -> Drawing:
     """Draw an array against time. ``arrays`` names it, its standard error and its theory."""
     value, error, theory = arrays
     overlay = Overlay(view, view.dims, most_panels=6)
     figure, axes = panels(len(overlay.panels), aspect=0.72)
-    key, times = overlay.key(alone="simulation" if theory else ""), view.data["time"].values
+    legend, times = overlay.legend(alone="simulation" if theory else ""), view.data["time"].values
     for panel, cell in zip(axes, overlay.panels, strict=True):
         for selection, look in overlay.series(cell):
             heights = view.data[value].sel(selection).values
@@ -99,24 +101,24 @@ def curves(
         for selection, _ in overlay.series(cell) if theory else ():
             if np.isfinite(expected := view.data[theory].sel(selection).values).any():
                 panel.plot(times, np.minimum(expected, 1e3 * limits[1]), **THEORY)
-                key["linear theory"] = line(**THEORY)
+                legend["linear theory"] = line(**THEORY)
         panel.set(ylim=limits, xlim=(0, times[-1]))
         title_panel(panel, view, cell, len(axes))
     name_axes(axes, TIME_LABEL, label)
-    add_key(figure, key)
+    add_legend(figure, legend)
     bands = " Bands are one standard error." if error else ""
     return Drawing(name, figure, caption + bands + overlay.note)
 
 
-def survival(view: View, array: str, label: str, caption: str) -> Drawing:
+def survival(view: View[Spec], array: str, label: str, caption: str) -> Drawing:
     drawing = curves(view, "survival", label, caption, (array, None, None))
     for panel in drawing.figure.axes:
         panel.set_ylim(-0.03, 1.03)
     return drawing
 
 
-def observables(view: View) -> Iterator[Drawing]:
-    for name in sorted(view.study.settings["observables"])[:6]:
+def observables(view: View[Spec]) -> Iterator[Drawing]:
+    for name in sorted(view.study.observables)[:6]:
         caption = f"Mean of the observable {name} over the surviving paths."
         label = f"mean of {view.label(name)}"
         yield curves(view, f"observable_{name}", label, caption, (name, f"{name}_stderr", None))

@@ -9,8 +9,9 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.patches import Patch
 
 from ecosweep.arrays import Array
+from ecosweep.engine.spec import Spec
 from ecosweep.figures.style import DASHES, GREY, INK, RED
-from ecosweep.figures.view import Key, Selection, View, is_logarithmic, line, plain, spaced
+from ecosweep.figures.view import Legend, Selection, View, is_logarithmic, line, plain, spaced
 
 MOST_PIXELS = 1000
 
@@ -54,21 +55,25 @@ def draw_map(panel: Any, grid: xr.DataArray, colours: Array | None = None, **opt
     return image
 
 
-def draw_categories(panel: Any, codes: xr.DataArray, legend: Mapping[int, tuple[str, Any]]) -> Key:
-    """``legend`` gives each code's words and colour. Return the entries for those that occur."""
+def draw_categories(
+    panel: Any, codes: xr.DataArray, categories: Mapping[int, tuple[str, Any]]
+) -> Legend:
+    """``categories`` gives each code's words and colour. Return entries for those that occur."""
     present, index = np.unique(codes.values, return_inverse=True)
-    palette = to_rgba_array([legend[code][1] for code in present])
+    palette = to_rgba_array([categories[code][1] for code in present])
     draw_map(panel, codes, (255 * palette).astype(np.uint8)[index.reshape(codes.shape)])
-    return {words: swatch(colour) for code, (words, colour) in legend.items() if code in present}
+    return {
+        words: swatch(colour) for code, (words, colour) in categories.items() if code in present
+    }
 
 
 def swatch(colour: Any) -> Patch:
     return Patch(facecolor=colour, edgecolor=GREY, linewidth=0.4)
 
 
-def draw_curves(panel: Any, view: View, x: str, y: str, selection: Selection) -> Key:
+def draw_curves(panel: Any, view: View[Spec], x: str, y: str, selection: Selection) -> Legend:
     """Draw the study's `plot.curves`, and return their entries for the legend."""
-    if not view.study.style["curves"]:
+    if not view.study.style.curves:
         return {}
     from ecosweep.model.program import evaluate  # sympy, which most maps can do without
 
@@ -77,7 +82,7 @@ def draw_curves(panel: Any, view: View, x: str, y: str, selection: Selection) ->
     model, entries = view.study.model, {}
     cells = {name: value for name, value in selection.items() if view.is_numeric(name)}
     values = model.values(cells | dict(zip((x, y), np.meshgrid(*axes), strict=True)))
-    for index, (caption, text) in enumerate(sorted(view.study.style["curves"].items())):
+    for index, (caption, text) in enumerate(sorted(view.study.style.curves.items())):
         height = np.ma.masked_invalid(evaluate([model.parse(text)], values)[0])
         colour, dashes = (RED, INK)[index % 2], DASHES[index % len(DASHES)]
         if height.min() < 0 < height.max():

@@ -3,19 +3,20 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from ecosweep.engine.spec import Spec
 from ecosweep.figures.style import DASHES, INK, MARKERS, SERIES, ordered_colours
 from ecosweep.figures.view import Selection, View, line
 
 
 class Overlay:
     def __init__(
-        self, view: View, dims: Sequence[str], *, most_panels: int, markers: bool = False
+        self, view: View[Spec], dims: Sequence[str], *, most_panels: int, markers: bool = False
     ) -> None:
         self._view, self._markers = view, markers
         several = [name for name in dims if view.size(name) > 1]
         # Points compare methods best by colour; curves compare a parameter's values.
         several.sort(key=lambda name: (view.is_numeric(name) == markers, -view.size(name)))
-        several.sort(key=lambda name: (name != view.study.style["y"], name == "distribution"))
+        several.sort(key=lambda name: (name != view.study.style.y, name == "distribution"))
         styled = [
             name
             for name in several[1:]
@@ -44,7 +45,7 @@ class Overlay:
             for index, styled in enumerate(self._styled):
                 yield panel | coloured | styled, {"color": colour, **self._look(index)}
 
-    def key(self, alone: str = "") -> dict[str, Any]:
+    def legend(self, alone: str = "") -> dict[str, Any]:
         """``alone`` names the curve if there is only one."""
         pairs = zip(self._coloured, self._colours(), strict=False)
         entries = {

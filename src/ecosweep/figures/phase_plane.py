@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from ecosweep.dynamics.equilibria import find_equilibria
+from ecosweep.engine.spec import Spec
 from ecosweep.figures.style import INK
 from ecosweep.figures.view import Selection, View, line
 from ecosweep.model.calculus import at_states
-from ecosweep.model.equilibria import find_equilibria
 
 _MARKS = {
     "stable equilibrium": {"markerfacecolor": INK},
@@ -25,7 +26,7 @@ def _mark(words: str) -> dict[str, Any]:
 
 
 def draw_equilibria(
-    panel: Any, view: View, cell: Selection, x: str, y: str, *, reach: float
+    panel: Any, view: View[Spec], cell: Selection, x: str, y: str, *, reach: float
 ) -> dict[str, Any]:
     """Widen the panel by up to ``reach`` times its size to take in the equilibria, and return the
     entries for the legend."""
@@ -46,7 +47,9 @@ def draw_equilibria(
     return entries
 
 
-def draw_nullclines(panel: Any, view: View, cell: Selection, x: str, y: str) -> dict[str, Any]:
+def draw_nullclines(
+    panel: Any, view: View[Spec], cell: Selection, x: str, y: str
+) -> dict[str, Any]:
     model, limits, entries = view.study.model, (panel.get_xlim(), panel.get_ylim()), {}
     # From just inside the axes, which are nullclines too in most models but say nothing.
     lows = [max(low, 1e-6 * high) if model.nonnegative else low for low, high in limits]

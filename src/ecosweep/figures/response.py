@@ -8,14 +8,15 @@ import matplotlib as mpl
 import numpy as np
 import xarray as xr
 
+from ecosweep.engine.kind import Drawing
+from ecosweep.engine.spec import Spec
 from ecosweep.figures.maps import draw_curves, draw_map, plane, swatch
 from ecosweep.figures.overlay import Overlay
 from ecosweep.figures.style import PALE, RED, THEORY
 from ecosweep.figures.view import (
-    Drawing,
-    Key,
+    Legend,
     View,
-    add_key,
+    add_legend,
     is_logarithmic,
     line,
     name_axes,
@@ -33,12 +34,14 @@ class Measure:
     mark_top: bool = False  # whether a map gives the upper limit itself a colour of its own
 
 
-def is_map(view: View, dims: Sequence[str]) -> bool:
+def is_map(view: View[Spec], dims: Sequence[str]) -> bool:
     varied = view.varied(dims)
     return len(varied) > 1 and min(view.size(name) for name in varied[:2]) > 8
 
 
-def response(view: View, name: str, measures: Sequence[Measure], caption: str) -> list[Drawing]:
+def response(
+    view: View[Spec], name: str, measures: Sequence[Measure], caption: str
+) -> list[Drawing]:
     """Return one drawing, or none if nothing varies or nothing was measured."""
     measures = [measure for measure in measures if np.isfinite(measure.values).any()]
     dims = [dim for dim in view.dims if measures and dim in measures[0].values.dims]
@@ -48,35 +51,35 @@ def response(view: View, name: str, measures: Sequence[Measure], caption: str) -
     return [Drawing(name, figure, caption + note)]
 
 
-def _maps(view: View, measures: Sequence[Measure], dims: list[str]) -> tuple[Any, str]:
+def _maps(view: View[Spec], measures: Sequence[Measure], dims: list[str]) -> tuple[Any, str]:
     x, y = view.varied(dims)[:2]
     rest = [name for name in dims if name not in (x, y)]
     cells = view.selections(rest, 12 if len(measures) == 1 else 4)
     alone = len(cells) == 1 or len(measures) == 1
     figure, axes = panels(len(cells) * len(measures), 0 if alone else len(cells), aspect=0.85)
     palette = mpl.colormaps["viridis"].with_extremes(bad=PALE, over=RED)
-    key: Key = {}
+    legend: Legend = {}
     for row, measure in enumerate(measures):
         finite = measure.values.where(np.isfinite(measure.values))
         low, high = measure.limits or (float(finite.min()), float(finite.max()))
         if measure.mark_top and (finite == high).any():
             finite = finite.where(finite != high, 2 * high - low)
-            key[f"exactly {high:g}"] = swatch(RED)
+            legend[f"exactly {high:g}"] = swatch(RED)
         group = axes[row * len(cells) : (row + 1) * len(cells)]
         for panel, cell in zip(group, cells, strict=True):
             image = draw_map(panel, plane(finite, x, y, cell), cmap=palette, vmin=low, vmax=high)
-            key |= draw_curves(panel, view, x, y, cell)
+            legend |= draw_curves(panel, view, x, y, cell)
             panel.set_title(view.describe(cell))
         figure.colorbar(image, ax=group, label=measure.label, aspect=25, pad=0.03)
     name_axes(axes, view.label(x), view.label(y))
-    add_key(figure, key)
+    add_legend(figure, legend)
     blank = any(not np.isfinite(measure.values).all() for measure in measures)
     return figure, " Pale grey cells have no value." * blank + view.shown(len(cells), rest).replace(
         "cells", "maps"
     )
 
 
-def _points(view: View, measures: Sequence[Measure], dims: list[str]) -> tuple[Any, str]:
+def _points(view: View[Spec], measures: Sequence[Measure], dims: list[str]) -> tuple[Any, str]:
     x = (view.varied(dims) or [name for name in dims if view.size(name) > 1])[0]
     overlay = Overlay(view, [name for name in dims if name != x], most_panels=4, markers=True)
     cells, numeric = overlay.panels, view.is_numeric(x)
@@ -89,9 +92,9 @@ def _points(view: View, measures: Sequence[Measure], dims: list[str]) -> tuple[A
             len(measures), aspect=0.72 if len(measures) == 1 else 0.8, sharex=True
         )
     positions = view.data[x].values if numeric else np.arange(view.size(x))
-    order, key = (
+    order, legend = (
         np.argsort(positions),
-        overlay.key(alone="simulation" * (measures[0].theory is not None)),
+        overlay.legend(alone="simulation" * (measures[0].theory is not None)),
     )
     for index, panel in enumerate(axes):
         measure, cell = measures[index // len(cells)], cells[index % len(cells)]
@@ -115,7 +118,7 @@ def _points(view: View, measures: Sequence[Measure], dims: list[str]) -> tuple[A
                     panel.plot(positions[order], theory, **THEORY | {"zorder": 1})
                 else:
                     panel.hlines(theory, positions - 0.2, positions + 0.2, **THEORY)
-                key["linear theory"] = line(**THEORY)
+                legend["linear theory"] = line(**THEORY)
         if not numeric:
             panel.set_xticks(
                 positions, [view.describe({x: value}) for value in view.data[x].values]
@@ -134,6 +137,6 @@ def _points(view: View, measures: Sequence[Measure], dims: list[str]) -> tuple[A
         if index % len(cells) == 0:
             panel.set_ylabel(measure.label)
     name_axes(axes, view.label(x))
-    add_key(figure, key)
+    add_legend(figure, legend)
     bars = " Errors are one standard error." * any(m.error is not None for m in measures)
     return figure, bars + overlay.note.replace("cells", "series")

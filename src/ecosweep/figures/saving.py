@@ -1,32 +1,49 @@
-"""Saves a study's figures, as PNG for the screen and PDF for a paper."""
+"""Draws a study's figures in the house style, and saves them as PNG and PDF."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
+import matplotlib.style
 import xarray as xr
 
+from ecosweep.engine.kind import AnyKind, Drawing
+from ecosweep.engine.spec import Spec
+from ecosweep.engine.study import Study
+from ecosweep.engine.tables import Tables
 from ecosweep.figures.style import PARAMETERS
-from ecosweep.figures.view import View
-from ecosweep.studies import stage_of
-from ecosweep.studies.study import Study
-from ecosweep.studies.tables import Tables
 
 
-def save_figures(study: Study, data: xr.Dataset, tables: Tables, folder: Path) -> dict[str, str]:
-    """Return each figure's caption by its name."""
-    captions = {}
-    with mpl.rc_context(), warnings.catch_warnings():
-        mpl.rcdefaults()
-        mpl.rcParams.update(PARAMETERS)
+@contextmanager
+def _house_style() -> Iterator[None]:
+    with mpl.style.context(["default", PARAMETERS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Data has no positive|Attempting to set identical")
-        for drawing in stage_of(study.kind, "plot").plot(View(study, data, tables)):
+        yield
+
+
+def draw(
+    kind: AnyKind, study: Study[Spec], data: xr.Dataset, tables: Tables, most: int | None = None
+) -> list[Drawing]:
+    with _house_style():
+        drawings = list(islice(kind.plot()(study, data, tables), most))
+        for drawing in drawings:
+            figure: Any = drawing.figure
+            if study.style.title:
+                figure.suptitle(study.style.title, parse_math=False, wrap=True)
+            figure.get_layout_engine().execute(figure)  # which also makes the ticks, in this style
+    return drawings
+
+
+def save(drawings: list[Drawing], folder: Path) -> dict[str, str]:
+    """Return each figure's caption by its name."""
+    with _house_style():
+        for drawing in drawings:
             figure = drawing.figure
-            if study.style["title"]:
-                figure.suptitle(study.style["title"], parse_math=False, wrap=True)
-            figure.get_layout_engine().execute(figure)
             figure.set_layout_engine(None)  # or each format would lay it out twice more
             figure.savefig(folder / f"{drawing.name}.png")
             figure.savefig(folder / f"{drawing.name}.pdf", metadata={"CreationDate": None})
-            captions[drawing.name] = drawing.caption
-    return captions
+    return {drawing.name: drawing.caption for drawing in drawings}

@@ -7,12 +7,14 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ecosweep.figures.view import Drawing, Selection, View, add_key, name_axes, panels
+from ecosweep.engine.kind import Drawing
+from ecosweep.engine.spec import Spec
+from ecosweep.figures.view import Selection, View, add_legend, name_axes, panels
 
 TIME_LABEL = "time $t$"
 
 
-def state_label(view: View) -> str:
+def state_label(view: View[Spec]) -> str:
     if len(view.variables) == 1:
         return view.label(view.variables[0])
     return "population" if view.study.model_text.get("nonnegative") else "value"
@@ -28,7 +30,9 @@ def fit_scale(panel: Any, states: xr.DataArray) -> None:
         panel.set_ylim(max(values[values > 0].min() / 2, tops.min() / 1e4), tops.max() * 2)
 
 
-def time_series(view: View, name: str, states: xr.DataArray, caption: str, **look: Any) -> Drawing:
+def time_series(
+    view: View[Spec], name: str, states: xr.DataArray, caption: str, **look: Any
+) -> Drawing:
     """Draw ``states(time, variable)`` with a panel for each cell."""
     cells = view.selections(view.dims, 9)
     caption += view.shown(len(cells), view.dims)
@@ -54,7 +58,7 @@ def _sizes_differ(states: xr.DataArray) -> bool:
     return len(lows) <= 6 and bool(highs.max() - lows.min() > 12 * (highs - lows).min())
 
 
-def _stacked(view: View, states: xr.DataArray, look: dict[str, Any]) -> Figure:
+def _stacked(view: View[Spec], states: xr.DataArray, look: dict[str, Any]) -> Figure:
     figure, axes = panels(len(view.variables), 1, aspect=0.26, sharex=True)
     for panel, name in zip(axes, view.variables, strict=True):
         values = states.sel(variable=name)
@@ -67,14 +71,14 @@ def _stacked(view: View, states: xr.DataArray, look: dict[str, Any]) -> Figure:
     return figure
 
 
-def title_panel(panel: Any, view: View, cell: Selection, count: int) -> None:
+def title_panel(panel: Any, view: View[Spec], cell: Selection, count: int) -> None:
     parts = view.describe(cell).split(", ")
     cut = (len(parts) + 1) // 2 if len(parts) > 2 and count > 2 else len(parts)
     panel.set_title("\n".join(filter(None, (", ".join(parts[:cut]), ", ".join(parts[cut:])))))
 
 
-def finish_series(view: View, axes: Sequence[Any]) -> None:
+def finish_series(view: View[Spec], axes: Sequence[Any]) -> None:
     for panel in axes:
         panel.margins(x=0)
     name_axes(axes, TIME_LABEL, state_label(view))
-    add_key(axes[0].figure, view.variable_key() if len(view.variables) > 1 else {})
+    add_legend(axes[0].figure, view.variable_legend() if len(view.variables) > 1 else {})

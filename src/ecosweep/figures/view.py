@@ -1,11 +1,12 @@
 """A study's results as a figure sees them: what goes on which axis, and what it is called."""
 
+import io
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import Any
+from typing import Any, Generic
 
 import numpy as np
 import xarray as xr
@@ -14,28 +15,21 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ecosweep.arrays import Array
+from ecosweep.engine.study import SpecT_co, Study
+from ecosweep.engine.tables import Tables, swept
 from ecosweep.figures.style import SERIES
-from ecosweep.studies.study import Study
-from ecosweep.studies.tables import Tables, swept
 from ecosweep.symbols import split_symbol
 
 Selection = dict[str, Any]  # a value for each of some swept names
-Key = dict[str, Any]  # the entries of a legend: a handle for each text
+Legend = dict[str, Any]  # the entries of a legend: a handle for each text
 
 _OPTION_LABELS = {"dt": "time step"}
 _OPTION_WORDS = {"ito": "Itô", "uniform": "uniform"}
 
 
 @dataclass(frozen=True)
-class Drawing:
-    name: str
-    figure: Figure
-    caption: str
-
-
-@dataclass(frozen=True)
-class View:
-    study: Study
+class View(Generic[SpecT_co]):
+    study: Study[SpecT_co]
     data: xr.Dataset
     tables: Tables
 
@@ -64,18 +58,18 @@ class View:
 
     def preferred(self, names: Sequence[str]) -> list[str]:
         ordered = list(names)
-        for place, key in ((1, "y"), (0, "x")):
-            if (name := self.study.style[key]) in ordered:
+        for place, name in ((1, self.study.style.y), (0, self.study.style.x)):
+            if name and name in ordered:
                 ordered.remove(name)
                 ordered.insert(place, name)
-        y = self.study.style["y"]
+        y = self.study.style.y
         if y in ordered[2:]:
             ordered.insert(1, ordered.pop(ordered.index(y)))
         return ordered
 
     def selections(self, dims: Sequence[str], most: int) -> list[Selection]:
         """Return the cells of ``dims`` that get a panel: `plot.cells`, or an even choice."""
-        listed = [{n: cell[n] for n in dims if n in cell} for cell in self.study.style["cells"]]
+        listed = [{n: cell[n] for n in dims if n in cell} for cell in self.study.style.cells]
         distinct = [
             cell for index, cell in enumerate(listed) if cell and cell not in listed[:index]
         ]
@@ -104,7 +98,7 @@ class View:
         return f" {count} of the {cells:,} cells are shown." if count < cells else ""
 
     def symbol(self, name: str) -> str:
-        parts = split_symbol(self.study.style["symbols"].get(name, name))
+        parts = split_symbol(self.study.style.symbols.get(name, name))
         if not (parts.below or parts.above) and len(parts.base) > 2:
             return plain(parts.base)
         below, above = (_math(part) for part in (parts.below, parts.above))
@@ -113,7 +107,7 @@ class View:
         )
 
     def label(self, name: str) -> str:
-        words = self.study.style["labels"].get(name, _OPTION_LABELS.get(name, ""))
+        words = self.study.style.labels.get(name, _OPTION_LABELS.get(name, ""))
         return f"{plain(words)} {self.symbol(name)}".strip()
 
     def describe(self, selection: Mapping[str, Any]) -> str:
@@ -129,12 +123,12 @@ class View:
     def colour(self, variable: str) -> str:
         return SERIES[self.variables.index(variable) % len(SERIES)]
 
-    def variable_key(self) -> Key:
+    def variable_legend(self) -> Legend:
         return {self.label(name): line(color=self.colour(name)) for name in self.variables}
 
-    def by_cell(self, table: str, column: str, *keys: str) -> xr.DataArray:
-        """Return a column of a table that has a row for each cell and value of ``keys``."""
-        dims = [*self.dims, *keys]
+    def by_cell(self, table: str, column: str, *index: str) -> xr.DataArray:
+        """Return a column of a table that has a row for each cell and value of ``index``."""
+        dims = [*self.dims, *index]
         values = self.tables[table][column].to_numpy().reshape([self.size(name) for name in dims])
         return xr.DataArray(values, {name: self.data[name] for name in dims}, dims)
 
@@ -161,6 +155,15 @@ def line(**style: Any) -> Line2D:
     return Line2D([], [], **style)
 
 
+class _NotebookFigure(Figure):
+    """Shows itself in Jupyter, which a plain figure does only once pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=100)
+        return image.getvalue()
+
+
 def panels(
     count: int, columns: int = 0, *, aspect: float = 0.72, **options: Any
 ) -> tuple[Figure, list[Any]]:
@@ -168,7 +171,7 @@ def panels(
     columns = columns or (count if count <= 3 else 2 if count == 4 else 3 if count <= 9 else 4)
     rows = math.ceil(count / columns)
     width = {1: 5.4 if aspect < 0.8 else 4.6, 2: 3.7, 3: 2.9}.get(columns, 2.3)
-    figure = Figure((width * columns, width * aspect * rows + 0.55), layout="constrained")
+    figure = _NotebookFigure((width * columns, width * aspect * rows + 0.55), layout="constrained")
     FigureCanvasAgg(figure)
     axes = list(figure.subplots(rows, columns, squeeze=False, **options).flat)
     for index in range(count, len(axes)):
@@ -187,7 +190,7 @@ def name_axes(axes: Sequence[Any], x: str = "", y: str = "") -> None:
             panel.set_ylabel(y)
 
 
-def add_key(figure: Figure, entries: Mapping[str, Any]) -> None:
+def add_legend(figure: Figure, entries: Mapping[str, Any]) -> None:
     """Put the legend under the panels, where it covers no data."""
     if entries:
         longest = max(len(re.sub(r"[$_^{}]|\\\w+", "", text)) for text in entries)

@@ -12,9 +12,9 @@ from ecosweep.arrays import Array
 from ecosweep.categories import Outcome
 from ecosweep.kernels import status as codes
 from ecosweep.kernels.build import Kernel, kernel
+from ecosweep.kernels.formulas import Formulas
 from ecosweep.kernels.lanes import WIDTH
 from ecosweep.kernels.layout import aligned, from_lanes, to_lanes
-from ecosweep.kernels.source import Source
 from ecosweep.model.calculus import at_states, jacobian
 from ecosweep.model.functions import TIME, Expr, magnitude, without_cancellation
 from ecosweep.model.model import Model
@@ -25,7 +25,7 @@ MOST_STEPS = 200_000_000
 
 
 @lru_cache(maxsize=32)
-def flow_kernel(model: Model, loop: str, *, tangent: bool, stiff: bool) -> tuple[Kernel, Source]:
+def flow_kernel(model: Model, loop: str, *, tangent: bool, stiff: bool) -> tuple[Kernel, Formulas]:
     integrals = model.season.integrals if model.season else {}
     state = [*model.symbols, *map(sympy.Symbol, integrals)]
     rates = [without_cancellation(e) for e in (*model.equations.values(), *integrals.values())]
@@ -40,16 +40,16 @@ def flow_kernel(model: Model, loop: str, *, tangent: bool, stiff: bool) -> tuple
 
     switches = {"TANGENT": tangent, "SEASONAL": model.season is not None, "STIFF": stiff}
     switches["LONG_STEPS"] = loop == "settle" and not stiff
-    source = Source(model, state, **sizes, ROWS=len(state), **switches)
-    source.add("rates", rates)
+    formulas = Formulas(model, state, **sizes, ROWS=len(state), **switches)
+    formulas.add("rates", rates)
     # The tangent's error is measured against its length, so it needs no floor for rounding.
     floors = [magnitude(rate) if row < sizes["STATES"] else 0 for row, rate in enumerate(rates)]
-    source.add("magnitudes", floors)
-    source.add("reset", resets)
+    formulas.add("magnitudes", floors)
+    formulas.add("reset", resets)
     if stiff:
-        source.add_sparse("jacobian", jacobian(rates, state))
-        source.add("time_derivative", jacobian(rates, [TIME]))
-    return kernel(loop, source.text()), source
+        formulas.add_sparse("jacobian", jacobian(rates, state))
+        formulas.add("time_derivative", jacobian(rates, [TIME]))
+    return kernel(loop, formulas.text()), formulas
 
 
 def _along(expressions: list[Expr], state: list[Expr], directions: list[Expr]) -> list[Expr]:
@@ -103,7 +103,7 @@ class Paths:
     peaks: Array
 
 
-def follow(
+def integrate(
     model: Model,
     values: Mapping[str, Array],
     starts: Array,
@@ -130,8 +130,10 @@ def follow(
     schedule[rows + 2] = evaluate([model.season.length], values)[0] if model.season else np.inf
 
     def run(chosen: Array, stiff: bool) -> list[Array]:
-        function, source = flow_kernel(model, "follow", tangent=tangents is not None, stiff=stiff)
-        settings = to_lanes(np.concatenate([source.constants(values), schedule])[:, chosen])
+        function, formulas = flow_kernel(
+            model, "integrate", tangent=tangents is not None, stiff=stiff
+        )
+        settings = to_lanes(np.concatenate([formulas.constants(values), schedule])[:, chosen])
         paths = to_lanes(held[:, chosen])
         saved = np.empty((len(paths), samples, variables + 2, WIDTH))
         ring = np.full((len(paths) * WIDTH, variables, peaks + 1, variables + 2), np.nan)
@@ -192,8 +194,8 @@ def settle(
     stiff steps and steps. ``values`` and ``bounds`` have a column per cell. The rows of ``bounds``
     are the floors, the ceiling, the time limit, and each trap's centre and matrix.
     """
-    function, source = flow_kernel(model, "settle", tangent=False, stiff=stiff)
-    cells = np.ascontiguousarray(np.concatenate([source.constants(values), bounds]).T)
+    function, formulas = flow_kernel(model, "settle", tangent=False, stiff=stiff)
+    cells = np.ascontiguousarray(np.concatenate([formulas.constants(values), bounds]).T)
     held, setting = aligned((len(paths) + 1, WIDTH)), aligned((cells.shape[1], WIDTH))
     work = held, setting, np.full(WIDTH, -1), workspace(len(model.variables))
     function(paths, cell_of_path, cells, tolerance, budget if stiff else budget // 2, *work)

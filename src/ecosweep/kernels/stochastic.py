@@ -11,9 +11,9 @@ from ecosweep.arrays import Array
 from ecosweep.categories import Outcome
 from ecosweep.kernels import status as codes
 from ecosweep.kernels.build import kernel
+from ecosweep.kernels.formulas import Formulas
 from ecosweep.kernels.lanes import WIDTH
 from ecosweep.kernels.layout import aligned, from_lanes, in_every_lane, to_lanes
-from ecosweep.kernels.source import Source
 from ecosweep.model.functions import Expr, absolute, magnitude, step, without_cancellation
 from ecosweep.model.model import Model
 from ecosweep.model.noise import stratonovich_drift
@@ -36,7 +36,7 @@ class Block:
 
 
 class Simulator(ABC):
-    source: Source
+    formulas: Formulas
 
     @abstractmethod
     def run(self, block: Block, windows: Iterable[Array]) -> Iterator[Array]:
@@ -63,12 +63,14 @@ class Langevin(Simulator):
     def __init__(self, model: Model, terms: list[list[Expr]]) -> None:
         self._noises = len(terms)
         sizes = {"VARIABLES": len(model.variables), "NOISES": len(terms)}
-        self.source = Source(model, model.symbols, **sizes, NONNEGATIVE=model.nonnegative)
+        self.formulas = Formulas(model, model.symbols, **sizes, NONNEGATIVE=model.nonnegative)
         increments = _rows("w", len(terms))
-        self.source.add("rates", [without_cancellation(rate) for rate in model.equations.values()])
-        self.source.add("noise", _combine(increments, terms), w=increments)
-        self.source.add("stratonovich_drift", stratonovich_drift(model, terms))
-        self._kernel = kernel("sde", self.source.text())
+        self.formulas.add(
+            "rates", [without_cancellation(rate) for rate in model.equations.values()]
+        )
+        self.formulas.add("noise", _combine(increments, terms), w=increments)
+        self.formulas.add("stratonovich_drift", stratonovich_drift(model, terms))
+        self._kernel = kernel("sde", self.formulas.text())
 
     def run(self, block: Block, windows: Iterable[Array]) -> Iterator[Array]:
         variables, count, dt = len(block.start), len(block.streams), float(block.options["dt"])
@@ -101,17 +103,17 @@ class Gillespie(Simulator):
     def __init__(self, model: Model, kicks: Mapping[str, Expr]) -> None:
         reactions = list(model.reactions.values())
         sizes = {"VARIABLES": len(model.variables), "REACTIONS": len(reactions)}
-        self.source = Source(model, model.symbols, **sizes, KICKS=len(kicks))
-        self.source.add("propensities", [_without_noise(each.rate) for each in reactions])
+        self.formulas = Formulas(model, model.symbols, **sizes, KICKS=len(kicks))
+        self.formulas.add("propensities", [_without_noise(each.rate) for each in reactions])
         # `reached` is 1 from the chosen reaction on, so its differences pick that one out.
         reached = _rows("r", len(reactions))
         chosen = [now - before for now, before in zip(reached, [0, *reached], strict=False)]
         changes = [[each.change.get(name, 0) for name in model.variables] for each in reactions]
-        self.source.add("change", _combine(chosen, changes), reached=reached)
+        self.formulas.add("change", _combine(chosen, changes), reached=reached)
         uniform = dict(zip(sorted(kicks), _rows("u", len(kicks)), strict=True))
         pushes = [kicks.get(name, 0) * uniform.get(name, 0) for name in model.variables]
-        self.source.add("kick", pushes, u=list(uniform.values()))
-        self._kernel = kernel("gillespie", self.source.text())
+        self.formulas.add("kick", pushes, u=list(uniform.values()))
+        self._kernel = kernel("gillespie", self.formulas.text())
 
     def run(self, block: Block, windows: Iterable[Array]) -> Iterator[Array]:
         variables, count = len(block.start), len(block.streams)
@@ -156,9 +158,9 @@ class Tally:
         distance = sympy.Add(*((x - c) ** 2 for x, c in zip(model.symbols, centre, strict=True)))
         quantities = [distance, *model.symbols, *observables]
         self.size = len(quantities)
-        self.source = Source(model, model.symbols, VARIABLES=len(centre), QUANTITIES=self.size)
-        self.source.add("quantities", quantities, centre=centre)
-        self._kernel = kernel("tally", self.source.text())
+        self.formulas = Formulas(model, model.symbols, VARIABLES=len(centre), QUANTITIES=self.size)
+        self.formulas.add("quantities", quantities, centre=centre)
+        self._kernel = kernel("tally", self.formulas.text())
 
     def __call__(
         self, saved: Array, times: Array, setting: Array, moments: Array, by_batch: Array

@@ -64,7 +64,7 @@ def unit_interval(bits: Lanes) -> Lanes:
 
 @inlined
 def gaussian_pair(first: Lanes, second: Lanes) -> tuple[Lanes, Lanes]:
-    """Two independent standard normal numbers from two words, by Box and Muller's method."""
+    """Two independent standard normal numbers from two words, by Region and Muller's method."""
     radius = sqrt(-2.0 * log_of_normal(unit_interval(first)))
     # The angle is drawn within a quarter turn; two spare bits mirror it into the other three.
     sine, cosine = sin_cos_near_zero(fma(unit_interval(second), pi / 2, -pi / 4))

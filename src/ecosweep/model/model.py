@@ -2,8 +2,9 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from graphlib import CycleError, TopologicalSorter
+from operator import or_
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import sympy
 from ecosweep.arrays import Array, Arrays
 from ecosweep.errors import InputError, located, suggest
 from ecosweep.model.expressions import names_used, parse, to_text
+from ecosweep.model.features import Feature
 from ecosweep.model.functions import TIME, Expr
 from ecosweep.model.program import evaluate
 
@@ -65,6 +67,11 @@ class Model:
     @property
     def forced(self) -> bool:
         return any(part.has(TIME) for part in self.dynamics)
+
+    @property
+    def features(self) -> Feature:
+        present = {Feature.SEASON: self.season, Feature.FORCING: self.forced}
+        return reduce(or_, (feature for feature in present if present[feature]), Feature.NONE)
 
     def parse_constant(self, text: str | float) -> Expr:
         """Parse an expression of the parameters."""

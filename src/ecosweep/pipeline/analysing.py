@@ -1,22 +1,35 @@
 """From a study's dataset to its tables."""
 
-from pathlib import Path
+from typing import Any
 
+import pandas as pd
 import xarray as xr
+import zarr
 from xarray.backends import ZarrBackendEntrypoint
 
-from ecosweep.reading.csv_text import write_table
-from ecosweep.studies import stage_of
-from ecosweep.studies.study import Study
+from ecosweep.engine.kind import AnyKind
+from ecosweep.engine.spec import Spec
+from ecosweep.engine.study import Study
+from ecosweep.engine.tables import Tables
+from ecosweep.pipeline.store import TABLES
 
 
-def open_data(folder: Path) -> xr.Dataset:
+def open_data(store: Any) -> xr.Dataset:
     """Open lazily and without dask: each stage chooses its own slabs."""
-    return xr.open_dataset(folder / "data.zarr", engine=ZarrBackendEntrypoint, cache=False)
+    return xr.open_dataset(store, engine=ZarrBackendEntrypoint, cache=False)
 
 
-def write_tables(study: Study, data: xr.Dataset, folder: Path) -> list[str]:
-    tables = stage_of(study.kind, "analyse").analyse(study, data)
-    for name, table in tables.items():
-        write_table(table, folder / f"{name}.csv")
-    return list(tables)
+def analyse(kind: AnyKind, study: Study[Spec], data: xr.Dataset, store: Any) -> Tables:
+    """Return the tables in the order of their declaration, with those that `gather` has made."""
+    tables = kind.analyse()(study, data)
+    root: Any = zarr.open_group(store, mode="r")
+    for name, group in root[TABLES].groups() if TABLES in root else ():
+        columns = {column: group[column][...] for column in group.attrs["columns"]}
+        tables[name] = pd.DataFrame(
+            {
+                n: values if values.dtype.kind == "f" else values.tolist()
+                for n, values in columns.items()
+            }
+        )
+    order = list(kind.outputs.tables).index
+    return {name: tables[name].reset_index(drop=True) for name in sorted(tables, key=order)}

@@ -11,7 +11,7 @@ from pydantic import Field
 from ecosweep.errors import InputError, located
 from ecosweep.limits import check_limit
 from ecosweep.model.fields import Count, Positive, Section, Text, Whole, validated
-from ecosweep.pipeline.plan import Sources
+from ecosweep.pipeline.layers import ConfigLayers
 from ecosweep.reading.yaml_text import read_yaml
 
 STUDY_NAME = re.compile(r"\w(?:[\w .+=-]{0,78}[\w+])?")
@@ -58,17 +58,17 @@ class LoadedConfig:
         return origin.parent if origin else self.default_folder
 
 
-def load_config(sources: Sources) -> LoadedConfig:
+def load_config(layers: ConfigLayers) -> LoadedConfig:
     merged: dict[str, Any] = {}
     origins: dict[tuple[str, ...], Path] = {}
-    for file in sources.files:
+    for file in layers.files:
         content = read_yaml(file)
         if not isinstance(content, dict):
             problem = "is empty" if content is None else "is not a mapping"
             raise InputError(f"{problem}. A config starts with `studies:`.", file=file)
         merged = _merged(merged, content)
         origins |= dict.fromkeys(_key_paths(content, depth=3), file)
-    given = _merged(merged, sources.overrides)
+    given = _merged(merged, layers.overrides)
     try:
         config = validated(Config, given)
         check_limit("shards", config.shards or 1, "Use fewer.", "shards")
@@ -76,10 +76,10 @@ def load_config(sources: Sources) -> LoadedConfig:
             _check_names(list(config.studies))
     except InputError as error:
         error.file = origins.get(tuple(map(str, error.keys[:1])), origins.get(()))
-        if error.keys[:1] in [(key,) for key in sources.overrides]:
+        if error.keys[:1] in [(key,) for key in layers.overrides]:
             error.file = Path("--config")
         raise
-    return LoadedConfig(config, origins, sources.folder)
+    return LoadedConfig(config, origins, layers.folder)
 
 
 def _merged(base: Mapping[str, Any], update: Mapping[str, Any]) -> dict[str, Any]:

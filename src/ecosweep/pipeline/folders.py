@@ -46,6 +46,10 @@ class Results:
     def spec(self, key: str) -> Path:
         return self.own / "specs" / f"{key}.json"
 
+    def input(self, key: str) -> Path:
+        """An array that was read from a data file."""
+        return self.own / "inputs" / f"{key}.npy"
+
     def stamp(self, study: str, stage: str, key: str) -> Path:
         return self.own / "stamps" / study / f"{stage}-{key}.json"
 
@@ -92,10 +96,14 @@ def read_json(path: Path) -> Any:
 
 
 def write_json(path: Path, content: Any) -> None:
+    write_whole(path, json.dumps(content).encode())
+
+
+def write_whole(path: Path, content: bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{uuid.uuid4().hex}")
     try:
-        partial.write_text(json.dumps(content), encoding="utf-8")
+        partial.write_bytes(content)
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)

@@ -1,39 +1,55 @@
-"""One study from start to dataset, by the workflow's own steps but with no files."""
+"""One study from start to result, by the workflow's own steps but with no files."""
 
 import os
 from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-import xarray as xr
+from tqdm import tqdm
 from zarr.storage import MemoryStore
 
 from ecosweep.arrays import Arrays
+from ecosweep.engine.pieces import Part, Pieces
+from ecosweep.engine.prepare import Prepared, prepare
+from ecosweep.engine.region import Region
+from ecosweep.kinds import KINDS
 from ecosweep.model.fields import validated
+from ecosweep.pipeline.analysing import analyse, open_data
 from ecosweep.pipeline.chunks import Graph
 from ecosweep.pipeline.config import Config
-from ecosweep.pipeline.gathering import Part, gather
+from ecosweep.pipeline.gathering import gather
+from ecosweep.pipeline.results import result_of
 from ecosweep.pipeline.running import run_locally
-from ecosweep.studies.box import Box
-from ecosweep.studies.prepare import prepare
-from ecosweep.studies.study import Cost, Study
+from ecosweep.result import Result
+
+SECONDS_BEFORE_BAR = 3  # a first call compiles for about so long, which is no long work
+BAR = "{desc}: {percentage:3.0f}%|{bar}| {elapsed} so far, {remaining} left"
 
 
-def compute_dataset(written: Mapping[str, Any], seed: int) -> xr.Dataset:
+def prepared_from(written: Mapping[str, Any], seed: int) -> Prepared:
     seed = validated(Config, {"seed": seed, "studies": {"": None}}).seed
-    prepared = prepare(written, Path(), seed)
-    return dataset_of(prepared.study, prepared.cost)
+    return prepare(written, Path(), seed, KINDS)
 
 
-def dataset_of(study: Study, cost: Cost) -> xr.Dataset:
-    whole = Box.whole(study)
+def run_prepared(prepared: Prepared, *, progress: bool = False) -> Result:
+    kind, study = prepared.kind, prepared.study
     threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    graph = Graph(study, cost, seconds_per_chunk=0.5).add(whole)
-    by_node = run_locally(graph, threads or 1, log=lambda _: None)
-
-    def read(node: range, names: Iterable[str]) -> Arrays:
-        return {name: by_node[node][name] for name in names or by_node[node]}
-
+    graphs = [Graph(task).add(Region.whole(task.study)) for task in prepared.tasks]
+    chunks, finished = sum(len(graph.chunks) for graph in graphs), []
+    look: dict[str, Any] = {"desc": kind.name, "bar_format": BAR, "leave": False}
+    with tqdm(total=chunks, delay=SECONDS_BEFORE_BAR, disable=not progress, **look) as bar:
+        for graph in graphs:
+            whole, by_node = (
+                Region.whole(graph.task.study),
+                run_locally(graph, threads or 1, bar.update),
+            )
+            finished.append((graph.task, [Part(whole, whole, partial(_read, by_node))]))
     store = MemoryStore()
-    gather(study, [Part(whole, whole, read)], store)
-    return xr.open_zarr(store, chunks=None).load().drop_encoding()
+    gather(kind, study.before_analysis(), Pieces(finished), store)
+    data = open_data(store).load().drop_encoding()
+    return result_of(study, data, analyse(kind, study, data, store))
+
+
+def _read(by_node: dict[range, Arrays], node: range, names: Iterable[str]) -> Arrays:
+    return {name: by_node[node][name] for name in names or by_node[node]}

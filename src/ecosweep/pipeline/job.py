@@ -7,7 +7,7 @@ for a small study the imports take longer than the work.
 import argparse
 import errno
 import gc
-import os
+import itertools
 import re
 import resource
 import sys
@@ -20,11 +20,20 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from ecosweep.arrays import Array
+from ecosweep.engine.computation import Task
+from ecosweep.engine.kind import AnyKind
+from ecosweep.engine.pieces import Part, Pieces
+from ecosweep.engine.region import Region
+from ecosweep.engine.spec import Spec
+from ecosweep.engine.study import Cost, Study, input_key
 from ecosweep.errors import JobError
+from ecosweep.kinds import KINDS
 from ecosweep.pipeline.folders import Results, publish, read_json, remove, require_whole
 from ecosweep.pipeline.keys import key_of, source_key
-from ecosweep.studies.box import Box
-from ecosweep.studies.study import Cost, Study
+from ecosweep.pipeline.progress import Progress
 
 RERUN = "Run the same command again."
 
@@ -39,6 +48,10 @@ class Job:
     threads: int
     log_file: Path
 
+    @property
+    def folder(self) -> Path:
+        return self.results.root / self.name
+
     @cached_property
     def cluster(self) -> dict[str, Any] | None:
         return read_json(self.results.dask)
@@ -49,10 +62,27 @@ class Job:
         if spec is None:
             remove(path)
             raise JobError(f"{path} is missing or damaged, and will be written anew. {RERUN}")
-        kind = spec.get("study", {}).get("kind", "")
-        if not key and spec["source"] != source_key(self.stage, kind):
+        if not key and spec["source"]["key"] != source_key(tuple(spec["source"]["files"])):
             raise JobError(f"ecosweep's code has changed since this job was planned. {RERUN}")
         return spec
+
+    def input(self, key: str) -> Array:
+        path = self.results.input(key)
+        with suppress(FileNotFoundError, EOFError, ValueError):
+            if input_key(array := np.load(path)) == key:
+                return array
+        remove(path)
+        raise JobError(f"{path} is missing or damaged, and will be written anew. {RERUN}")
+
+    def study(self) -> tuple[AnyKind, Study[Spec]]:
+        plain = self.spec()["study"]
+        kind = KINDS[plain["kind"]]
+        return kind, Study.from_dict(plain, kind.compute.spec, self.input)
+
+    def task(self, plain: dict[str, Any]) -> Task:
+        computation = KINDS[plain["study"]["kind"]].computations[plain["computation"]]
+        study = Study.from_dict(plain["study"], computation.spec, self.input)
+        return Task(computation, study, Cost(**plain["cost"]))
 
     def log(self, line: str) -> None:
         with suppress(OSError), self.log_file.open("a", encoding="utf-8") as file:
@@ -68,7 +98,7 @@ class Job:
         with self.results.scratch(key_of(self.key, self.name)) as scratch:
             notes = write(scratch) or {}
             stamp = self.results.stamp(self.name, self.stage, self.key)
-            publish(scratch, self.results.root / self.name, stamp, **notes)
+            publish(scratch, self.folder, stamp, **notes)
 
 
 def compute(job: Job) -> None:
@@ -77,16 +107,20 @@ def compute(job: Job) -> None:
     from ecosweep.pipeline.shards import write_shard
 
     spec, cluster = job.spec(), job.cluster
-    box, cost = Box.of(**spec["box"]), Cost(**spec["cost"])
-    graph = Graph(Study(**spec["study"]), cost, seconds_per_chunk=0.5).add(box)
+    region, task = Region.of(**spec["region"]), job.task(spec)
+    graph = Graph(task, tuple(spec["source"]["files"])).add(region)
+    progress, done = Progress("chunks", job.progress), itertools.count(1)
+
+    def advance() -> None:
+        progress(next(done), len(graph.chunks))
 
     if cluster:
         with connect(cluster["scheduler"], cluster["timeout"]) as client:
-            by_node = run_on_cluster(graph, client, job.progress)
+            by_node = run_on_cluster(graph, client, advance)
     else:
-        by_node = run_locally(graph, job.threads, job.progress)
+        by_node = run_locally(graph, job.threads, advance)
     with job.results.scratch(job.key) as scratch:
-        write_shard(scratch / "shard.zarr", box, by_node)
+        write_shard(scratch / "shard.zarr", task, region, by_node)
         target = job.results.shard(job.key)
         target.parent.mkdir(exist_ok=True)
         if not job.results.has_shard(job.key):  # or else a twin of this job was quicker
@@ -99,18 +133,20 @@ def gather(job: Job) -> None:
     from ecosweep.pipeline import gathering
     from ecosweep.pipeline.shards import DamagedShard, StoredShard, is_sound
 
-    study, cover = Study(**job.spec()["study"]), job.spec(job.cover)["shards"]
+    def part(key: str, used: dict[str, Any]) -> Part:
+        shard = StoredShard(job.results.shard(key))
+        return Part(shard.region, Region.of(**used), shard.read)
+
+    (kind, study), cover = job.study(), job.spec(job.cover)["tasks"]
     try:
-        shards = {key: StoredShard(job.results.shard(key)) for key in cover}
-        parts = [
-            gathering.Part(each.box, Box.of(**cover[key]), each.read)
-            for key, each in shards.items()
+        finished = [
+            (job.task(each), list(itertools.starmap(part, each["shards"].items())))
+            for each in cover
         ]
-        job.produce(
-            lambda folder: gathering.gather(study, parts, folder / "data.zarr", job.progress)
-        )
+        pieces = Pieces(finished, Progress("parts", job.progress))
+        job.produce(lambda folder: gathering.gather(kind, study, pieces, folder / "data.zarr"))
     except DamagedShard as found:
-        paths = map(job.results.shard, cover)
+        paths = (job.results.shard(key) for each in cover for key in each["shards"])
         damaged = [path for path in paths if path == found.path or not is_sound(path)]
         for path in damaged:
             # The next run clears the rest away. Until then a retry needs its inputs to exist.
@@ -119,33 +155,45 @@ def gather(job: Job) -> None:
         raise JobError(f"damaged: {listed}. {RERUN} That recomputes only these.") from None
 
 
-def _as_stored(spec: dict[str, Any], data: Any) -> Study:
+def _stored(job: Job) -> tuple[AnyKind, Study[Spec], Any]:
     """No key covers the order of names, so data.zarr may be from a config that had another."""
-    study = Study(**spec["study"])
+    from ecosweep.pipeline.analysing import open_data
+
+    (kind, study), data = job.study(), open_data(job.folder / "data.zarr")
     sweep = {name: study.sweep[name] for name in data.attrs["swept"].split()}
     order = data["variable"].values.tolist() if "variable" in data.coords else study.order
-    return replace(study, sweep=sweep, order=order)
+    return kind, replace(study, sweep=sweep, order=order), data
 
 
 def analyse(job: Job) -> None:
-    from ecosweep.pipeline.analysing import open_data, write_tables
+    from ecosweep.pipeline import analysing
+    from ecosweep.pipeline.results import leave_record
+    from ecosweep.reading.csv_text import write_table
 
-    spec, data = job.spec(), open_data(job.results.root / job.name)
-    study = _as_stored(spec, data)
-    job.produce(lambda folder: {"tables": write_tables(study, data, folder)})
+    kind, study, data = _stored(job)
+
+    def write(folder: Path) -> dict[str, Any]:
+        tables = analysing.analyse(kind, study, data, job.folder / "data.zarr")
+        for name, table in tables.items():
+            write_table(table, folder / f"{name}.csv")
+        leave_record(folder, job.stage, study, data)
+        return {"tables": list(tables)}
+
+    job.produce(write)
 
 
 def plot(job: Job) -> None:
-    from ecosweep.figures.saving import save_figures
-    from ecosweep.pipeline.analysing import open_data
-    from ecosweep.reading.csv_text import read_table
+    from ecosweep.figures.saving import draw, save
+    from ecosweep.pipeline.results import leave_record, read_tables
 
-    spec, source = job.spec(), job.results.root / job.name
-    written = read_json(job.results.stamp(job.name, "analyse", spec["after"]))["tables"]
-    tables = {name: read_table(source / f"{name}.csv") for name in written}
-    data = open_data(source)
-    study = _as_stored(spec, data)
-    job.produce(lambda folder: {"captions": save_figures(study, data, tables, folder)})
+    kind, study, data = _stored(job)
+
+    def write(folder: Path) -> dict[str, Any]:
+        leave_record(folder, job.stage, study, data)
+        drawings = draw(kind, study, data, read_tables(job.folder, kind.name))
+        return {"captions": save(drawings, folder)}
+
+    job.produce(write)
 
 
 def report(job: Job) -> None:
@@ -206,8 +254,6 @@ def _explained(error: Exception, job: Job) -> str:
 def main() -> int:
     # Imports make most of a job's objects and they live to its end, so collecting is mostly waste.
     gc.set_threshold(200_000, 20, 100)
-    # The threads are dask's. A BLAS that adds its own only competes with them.
-    os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1", OMP_NUM_THREADS="1")
     status = run(parse(sys.argv[1:]))
     gc.freeze()  # or the interpreter would search all those objects once more as it ends
     return status

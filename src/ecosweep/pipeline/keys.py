@@ -1,23 +1,22 @@
 """Keys: hashes of everything that decides a result, the source that makes it included."""
 
+import ast
 import hashlib
 import json
-import re
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from ecosweep.bundle import PACKAGE
 
-_IMPORT = re.compile(r"^ *from ecosweep([\w.]*) import (?:\(([^)]*)\)|(.*))", re.MULTILINE)
-
-# Where each stage's code begins, beside the kind's own module of that name.
+# Where each stage's code begins, beside the kind's own modules.
 _ENTRIES = {
-    "compute": "pipeline.chunks",
-    "gather": "pipeline.gathering",
-    "analyse": "pipeline.analysing",
-    "plot": "figures.saving",
-    "report": "report.page",
+    "compute": ("pipeline.chunks", "pipeline.shards"),
+    "gather": ("pipeline.gathering",),
+    "analyse": ("pipeline.analysing",),
+    "plot": ("figures.saving",),
+    "report": ("report.page",),
 }
 # Files that a module reads without importing them.
 _READ_BY = {"kernels/build.py": "kernels/loops/*.py", "report/page.py": "report/templates/*"}
@@ -41,11 +40,28 @@ def digest_of(files: list[Path]) -> str:
     return digest.hexdigest()[:20]
 
 
-def _files_of(module: str) -> list[Path]:
-    stem = PACKAGE.joinpath(*filter(None, module.split(".")))
-    candidates = (stem.parent / f"{stem.name}.py", stem / "__init__.py")
+def _file_of(module: str) -> Path | None:
+    top, *parts = module.split(".")
     # The top-level file holds only the version, and a new version alone changes no number.
-    return [file for file in candidates if file.is_file() and stem != PACKAGE]
+    if top != "ecosweep" or not parts:
+        return None
+    stem = PACKAGE.joinpath(*parts)
+    return next(filter(Path.is_file, (stem.parent / f"{stem.name}.py", stem / "__init__.py")), None)
+
+
+def _imports(statements: Iterable[ast.AST]) -> Iterator[Path | None]:
+    """Yield what the statements import when they run, within functions too."""
+    for node in statements:
+        if isinstance(node, ast.ImportFrom):
+            for alias in node.names:
+                submodule = alias.name.islower() and _file_of(f"{node.module}.{alias.name}")
+                yield submodule or _file_of(node.module or "")
+        elif isinstance(node, ast.Import):
+            yield from (_file_of(alias.name) for alias in node.names)
+        elif isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING":
+            yield from _imports(node.orelse)
+        elif not isinstance(node, ast.expr):
+            yield from _imports(ast.iter_child_nodes(node))
 
 
 @cache
@@ -53,27 +69,24 @@ def _needed_by(file: Path) -> list[Path]:
     if file.suffix != ".py":
         return []
     pattern = _READ_BY.get(file.relative_to(PACKAGE).as_posix())
-    needed = list(PACKAGE.glob(pattern)) if pattern else []
-    for module, bracketed, listed in _IMPORT.findall(file.read_text(encoding="utf-8")):
-        names = re.findall(r"\w+", bracketed or listed.partition("#")[0])
-        for candidate in (module, *(f"{module}.{name}" for name in names if name.islower())):
-            needed += _files_of(candidate)
-    return needed
-
-
-def source_files(stage: str, kind: str = "") -> list[Path]:
-    """Return the files that a stage can import, found without importing them."""
-    found = _files_of(_ENTRIES[stage]) + _files_of(f"studies.{kind}.{stage}")
-    if stage == "gather":
-        found += _files_of(f"studies.{kind}.outputs")
-    for file in found:
-        found += [needed for needed in dict.fromkeys(_needed_by(file)) if needed not in found]
-    return sorted(found)
+    imported = filter(None, _imports(ast.parse(file.read_bytes()).body))
+    return [*(PACKAGE.glob(pattern) if pattern else ()), *imported]
 
 
 @cache
-def source_key(stage: str, kind: str = "") -> str:
-    return digest_of(source_files(stage, kind))
+def source_files(stage: str, *modules: str) -> tuple[str, ...]:
+    """Return the files that a stage can import with these modules, found without importing them."""
+    entries = [*(f"ecosweep.{entry}" for entry in _ENTRIES[stage]), *modules]
+    found = list(filter(None, map(_file_of, entries)))
+    for file in found:
+        found += [needed for needed in dict.fromkeys(_needed_by(file)) if needed not in found]
+    return tuple(sorted(file.relative_to(PACKAGE).as_posix() for file in found))
+
+
+@cache
+def source_key(files: tuple[str, ...]) -> str:
+    """A file that has gone changes the key, as one that is edited does."""
+    return digest_of([PACKAGE / file for file in files if (PACKAGE / file).is_file()])
 
 
 def package_key() -> str:

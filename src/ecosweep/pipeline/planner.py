@@ -1,50 +1,66 @@
 """Turns a config into keyed jobs and the frozen specs that they read."""
 
-from dataclasses import asdict, replace
+import io
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ecosweep import __version__
+from ecosweep.engine.computation import Task
+from ecosweep.engine.prepare import Prepared, prepare
+from ecosweep.engine.region import Region
+from ecosweep.engine.spec import Spec
+from ecosweep.engine.study import Study, Style, input_key
 from ecosweep.errors import InputError, located
+from ecosweep.kinds import KINDS
 from ecosweep.pipeline.config import LoadedConfig, load_config
 from ecosweep.pipeline.folders import Results
-from ecosweep.pipeline.keys import key_of, source_key
-from ecosweep.pipeline.plan import Plan, Sources, StudyPlan
-from ecosweep.pipeline.sharding import plan_shards, seconds_for
+from ecosweep.pipeline.keys import key_of, source_files, source_key
+from ecosweep.pipeline.layers import ConfigLayers
+from ecosweep.pipeline.plan import STAGES, Plan, StudyPlan
+from ecosweep.pipeline.sharding import Share, plan_shards, seconds_for
 from ecosweep.report.claim_settings import check_claims
 from ecosweep.report.outline import outline
-from ecosweep.studies.box import Box
-from ecosweep.studies.prepare import Prepared, prepare
 
 DESCRIPTION_BYTES = 12e3  # of a store's arrays, whatever they hold
-Specs = dict[str, dict[str, Any]]
 
 
-def make_plan(sources: Sources) -> tuple[Plan, Specs]:
+@dataclass(frozen=True)
+class Frozen:
+    """All that jobs read, by key."""
+
+    specs: dict[str, dict[str, Any]] = field(default_factory=dict)
+    inputs: dict[str, bytes] = field(default_factory=dict)
+
+
+def make_plan(layers: ConfigLayers) -> tuple[Plan, Frozen]:
     """Check everything, and write nothing."""
-    loaded = load_config(sources)
+    loaded = load_config(layers)
     config = loaded.config
     results = Results.named(config.results)
     _check_folder(results.root, loaded)
     prepared = {name: _prepare(name, loaded) for name in config.studies}
     with located("claims", file=loaded.origin("claims")):
-        studies = {name: each.study for name, each in prepared.items()}
-        claims, claim_files = check_claims(config.claims, loaded.folder("claims"), studies)
+        claims, claim_files = check_claims(config.claims, loaded.folder("claims"), prepared)
 
-    specs: Specs = {}
+    frozen = Frozen()
     planned = {
-        name: _plan_study(each, results, config.shards, specs) for name, each in prepared.items()
+        name: _plan_study(each, results, config.shards, frozen) for name, each in prepared.items()
     }
     sections = {
         name: outline(each) | {"keys": planned[name].keys} for name, each in prepared.items()
     }
     report = {"title": config.title, "studies": sections, "claims": claims, "version": __version__}
-    report_key = key_of(report, source_key("report"))
-    specs[report_key] = report | {"source": source_key("report")}
+    source = _source("report")
+    report_key = key_of(report, source["key"])
+    frozen.specs[report_key] = report | {"source": source}
     read = [*claim_files, *(file for each in prepared.values() for file in each.files)]
     dask = config.dask.model_dump() if config.dask else None
     files = sorted({str(file.absolute()) for file in read})
-    return Plan(str(results.root), planned, report_key, dask, files, sorted(specs)), specs
+    keys = sorted(frozen.specs), sorted(frozen.inputs)
+    return Plan(str(results.root), planned, report_key, dask, files, *keys), frozen
 
 
 def _check_folder(root: Path, loaded: LoadedConfig) -> None:
@@ -60,35 +76,72 @@ def _prepare(name: str, loaded: LoadedConfig) -> Prepared:
     written = loaded.config.studies[name]
     key = "data" if isinstance(written, dict) and "data" in written else "model"
     with located("studies", name, file=loaded.origin("studies", name)):
-        return prepare(written, loaded.folder("studies", name, key), loaded.config.seed)
+        return prepare(written, loaded.folder("studies", name, key), loaded.config.seed, KINDS)
 
 
-def _plan_study(prepared: Prepared, results: Results, jobs: int | None, specs: Specs) -> StudyPlan:
-    study, cost, kind = prepared.study, prepared.cost, prepared.study.kind
-    sources = {stage: source_key(stage, kind) for stage in ("compute", "gather", "analyse", "plot")}
+def _source(stage: str, *modules: str) -> dict[str, Any]:
+    files = source_files(stage, *modules)
+    return {"files": files, "key": source_key(files)}
+
+
+def _plan_study(
+    prepared: Prepared, results: Results, jobs: int | None, frozen: Frozen
+) -> StudyPlan:
+    study, package = prepared.study, prepared.kind.package
+    for array in study.inputs.values():
+        np.save(content := io.BytesIO(), array)
+        frozen.inputs[input_key(array)] = content.getvalue()
+
+    seconds: dict[str, float] = {}
+    families, cover, stored_bytes = [], [], DESCRIPTION_BYTES
+    for task in prepared.tasks:
+        family, shares = _plan_task(task, prepared, results, jobs, frozen)
+        families.append([family, task.study.sweep])
+        used = {share.key: share.used.as_dict() for share in shares}
+        cover.append(_described(task, task.study) | {"shards": used})
+        seconds |= {share.key: seconds_for(share.held, task.study, task.cost) for share in shares}
+        stored_bytes += task.cost.stored_bytes * Region.whole(task.study).cells
+    stored_bytes += DESCRIPTION_BYTES * len(seconds)
+
     # Each stage is handed only what its key covers, so it cannot come to depend on more.
-    stored = replace(study, analysis={}, style={})
-    computed = replace(
-        stored, seed=study.seed if prepared.random else 0, sweep={}, order=study.variables
-    )
-    family = key_of(
-        replace(computed, replicates=0).as_dict(), sorted(study.sweep), sources["compute"]
-    )
-    shares = plan_shards(study, cost, family, results, jobs)
-    common = {"study": computed.as_dict(), "cost": asdict(cost), "source": sources["compute"]}
-    specs |= {share.key: common | {"box": share.held.as_dict()} for share in shares}
+    seen = {
+        "gather": study.before_analysis(),
+        "analyse": replace(study, style=Style()),
+        "plot": study,
+    }
+    added = {
+        "gather": [families, study.seed, study.replicates],
+        "analyse": study.spec.as_dict(),
+        "plot": asdict(study.style),
+    }
+    keys, key = {}, ""
+    for stage in STAGES:
+        source = _source(stage, f"{package}.{stage}", f"{package}.outputs")
+        keys[stage] = key = key_of(key, added[stage], source["key"])
+        frozen.specs[key] = {"study": seen[stage].as_dict(), "source": source}
+    cover_key = f"{keys['gather']}-{key_of([each['shards'] for each in cover])}"
+    frozen.specs[cover_key] = {"tasks": cover}
+    return StudyPlan(study.kind, Region.whole(study).cells, stored_bytes, seconds, cover_key, keys)
 
-    keys = {"gather": key_of(family, study.seed, study.sweep, study.replicates, sources["gather"])}
-    keys["analyse"] = key_of(keys["gather"], study.analysis, sources["analyse"])
-    keys["plot"] = key_of(keys["analyse"], study.style, sources["plot"])
-    seen = {"gather": stored, "analyse": replace(study, style={}), "plot": study}
-    for stage, key in keys.items():
-        specs[key] = {"study": seen[stage].as_dict(), "source": sources[stage]}
-    specs[keys["plot"]]["after"] = keys["analyse"]
-    parts = {share.key: share.used.as_dict() for share in shares}
-    cover = f"{keys['gather']}-{key_of(parts)}"
-    specs[cover] = {"shards": parts}
-    seconds = {share.key: seconds_for(share.held, study, cost) for share in shares}
-    cells = Box.whole(study).cells
-    stored_bytes = cost.stored_bytes * cells + DESCRIPTION_BYTES * (len(shares) + 1)
-    return StudyPlan(kind, cells, stored_bytes, seconds, cover, keys)
+
+def _plan_task(
+    task: Task, prepared: Prepared, results: Results, jobs: int | None, frozen: Frozen
+) -> tuple[str, list[Share]]:
+    """Return the key of everything but the cells and replicates, and the shards."""
+    study = task.study
+    source = _source("compute", f"{prepared.kind.package}.{task.computation.module}")
+    seed = study.seed if prepared.random else 0
+    computed = replace(study, seed=seed, sweep={}, order=study.variables)
+    family = key_of(replace(computed, replicates=0).as_dict(), sorted(study.sweep), source["key"])
+    shares = plan_shards(study, task.cost, family, results, jobs)
+    common = _described(task, computed) | {"source": source}
+    frozen.specs.update({share.key: common | {"region": share.held.as_dict()} for share in shares})
+    return family, shares
+
+
+def _described(task: Task, study: Study[Spec]) -> dict[str, Any]:
+    return {
+        "computation": task.computation.module,
+        "study": study.as_dict(),
+        "cost": asdict(task.cost),
+    }

@@ -23,7 +23,7 @@ def unused(results: Results, needed: Collection[str]) -> list[Path]:
 def tidy(results: Results, keep: Collection[str]) -> None:
     """Delete old bookkeeping, except that of the keys to keep. Planning a job renews its spec."""
     oldest, kept = time.time() - DAYS_KEPT * 86400, set(keep)
-    for pattern in ("specs/*", "plans/*", "scratch/*", "logs/*/*"):
+    for pattern in ("specs/*", "inputs/*", "plans/*", "scratch/*", "logs/*/*"):
         for path in results.own.glob(pattern):
             with suppress(OSError):
                 in_use = kept & {path.stem, path.stem.rpartition("-")[2]}

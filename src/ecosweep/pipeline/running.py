@@ -1,4 +1,4 @@
-"""Runs a graph of chunks on this job's threads or on a dask cluster, and logs its progress."""
+"""Runs a graph of chunks on this job's threads or on a dask cluster."""
 
 from collections.abc import Callable
 from concurrent.futures import CancelledError
@@ -10,13 +10,12 @@ from dask.callbacks import Callback
 from ecosweep.arrays import Arrays
 from ecosweep.errors import JobError
 from ecosweep.pipeline.chunks import Graph
-from ecosweep.pipeline.progress import Progress
 
 
-def run_locally(graph: Graph, threads: int, log: Callable[[str], None]) -> dict[range, Arrays]:
-    progress = Progress(len(graph.chunks), "chunks", log)
+def run_locally(graph: Graph, threads: int, advance: Callable[[], object]) -> dict[range, Arrays]:
+    """``advance`` is called as each chunk ends."""
     keys = {chunk.key for chunk in graph.chunks}
-    with Callback(posttask=lambda key, *_: progress.advance() if key in keys else None):
+    with Callback(posttask=lambda key, *_: advance() if key in keys else None):
         results = dask.compute(
             *graph.roots.values(),
             scheduler="threads" if threads > 1 else "synchronous",
@@ -44,11 +43,10 @@ def connect(address: str, timeout: float) -> Any:
     return client
 
 
-def run_on_cluster(graph: Graph, client: Any, log: Callable[[str], None]) -> dict[range, Arrays]:
+def run_on_cluster(graph: Graph, client: Any, advance: Callable[[], object]) -> dict[range, Arrays]:
     """The scheduler gives the chunks of a worker that dies to the others."""
     from distributed import KilledWorker, as_completed
 
-    progress = Progress(len(graph.chunks), "chunks", log)
     futures = client.compute([*graph.roots.values(), *graph.chunks], optimize_graph=False)
     roots, chunks = (
         futures[: len(graph.roots)],
@@ -59,7 +57,7 @@ def run_on_cluster(graph: Graph, client: Any, log: Callable[[str], None]) -> dic
         for chunk in chunks:
             if chunk.status != "finished":
                 chunk.result()
-            progress.advance()
+            advance()
         return dict(zip(graph.roots, client.gather(roots), strict=True))
     except (CancelledError, KilledWorker) as error:
         raise JobError(f"the dask cluster gave up: {error} Restart it, and run again.") from None

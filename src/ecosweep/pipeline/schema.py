@@ -4,14 +4,14 @@ from typing import Any
 
 from pydantic.json_schema import models_json_schema
 
+from ecosweep.kinds import KINDS
 from ecosweep.model.schema import ModelSection
 from ecosweep.pipeline.config import Config
 from ecosweep.report.claim_settings import Claim
-from ecosweep.studies import KINDS, stage_of
 
 
 def config_schema() -> dict[str, Any]:
-    kinds = {kind: stage_of(kind, "settings").Settings for kind in KINDS}
+    kinds = {name: kind.plan().settings for name, kind in KINDS.items()}
     sections: list[Any] = [Config, ModelSection, Claim, *kinds.values()]
     references, schema = models_json_schema([(section, "validation") for section in sections])
     definitions = schema["$defs"]

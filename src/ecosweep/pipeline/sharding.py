@@ -4,10 +4,11 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass
 
+from ecosweep.engine.region import Region, nodes
+from ecosweep.engine.spec import Spec
+from ecosweep.engine.study import Cost, Study
 from ecosweep.pipeline.folders import Results, read_json
 from ecosweep.pipeline.keys import key_of
-from ecosweep.studies.box import Box, nodes
-from ecosweep.studies.study import Cost, Study
 
 SECONDS_PER_SHARD = 30
 BYTES_PER_SHARD = 96e6
@@ -19,23 +20,28 @@ class Share:
     """The part of one shard that a study uses."""
 
     key: str
-    held: Box
-    used: Box
+    held: Region
+    used: Region
 
 
-def shard_key(family: str, box: Box) -> str:
+def shard_key(family: str, region: Region) -> str:
     """``family`` is the key of everything but the cells and replicates."""
-    return f"{family}-{key_of(box.as_dict())}"
+    return f"{family}-{key_of(region.as_dict())}"
 
 
-def seconds_for(box: Box, study: Study, cost: Cost) -> float:
-    return cost.seconds * max(box.cells, cost.lane_cells) * len(box.replicates) / study.replicates
+def seconds_for(region: Region, study: Study[Spec], cost: Cost) -> float:
+    return (
+        cost.seconds
+        * max(region.cells, cost.lane_cells)
+        * len(region.replicates)
+        / study.replicates
+    )
 
 
 def plan_shards(
-    study: Study, cost: Cost, family: str, results: Results, jobs: int | None
+    study: Study[Spec], cost: Cost, family: str, results: Results, jobs: int | None
 ) -> list[Share]:
-    whole = Box.whole(study)
+    whole = Region.whole(study)
     shares, left = [], [whole]
     for key, held in _finished(family, results):
         used = _usable(held, whole, study.block)
@@ -55,28 +61,29 @@ def plan_shards(
         fitting = math.ceil(cost.bytes * part.cells / BYTES_PER_SHARD)
         parts = max(round(jobs * part.volume / volume), min(fitting, part.cells))
         shares += [
-            Share(shard_key(family, box), box, box) for box in part.split(parts, study.block)
+            Share(shard_key(family, region), region, region)
+            for region in part.split(parts, study.block)
         ]
     return shares
 
 
-def _finished(family: str, results: Results) -> list[tuple[str, Box]]:
+def _finished(family: str, results: Results) -> list[tuple[str, Region]]:
     found = []
     for path in sorted(results.shards.glob(f"{family}-*.zarr")):
         with suppress(TypeError, KeyError, ValueError):  # a damaged shard is not used
-            box = Box.of(**read_json(path / "zarr.json")["attributes"]["box"])
-            if shard_key(family, box) == path.stem:
-                found.append((path.stem, box))
+            region = Region.of(**read_json(path / "zarr.json")["attributes"]["region"])
+            if shard_key(family, region) == path.stem:
+                found.append((path.stem, region))
 
-    def place(shard: tuple[str, Box]) -> tuple[object, ...]:
-        box = shard[1]
-        corner = [values[0] for values in box.axes.values()]
-        return box.replicates.start, -box.replicates.stop, corner, -box.cells
+    def place(shard: tuple[str, Region]) -> tuple[object, ...]:
+        region = shard[1]
+        corner = [values[0] for values in region.axes.values()]
+        return region.replicates.start, -region.replicates.stop, corner, -region.cells
 
     return sorted(found, key=place)
 
 
-def _usable(held: Box, whole: Box, block: int) -> Box:
+def _usable(held: Region, whole: Region, block: int) -> Region:
     """Keep the cells that are wanted, and the nodes that the whole study's tree has too."""
     stop = held.replicates.start
     for node in nodes(held.replicates, block):

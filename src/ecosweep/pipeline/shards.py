@@ -1,23 +1,27 @@
-"""A shard on disk: a zarr group with an array per node of replicates and name, and their checksums.
+"""A shard on disk: a labelled dataset over its swept values, with a checksum for each array.
 
-zarr reads a missing chunk as fill values, so nothing is trusted until its checksum matches.
+An array that is summed or pooled over replicates has one entry for each node of their tree. zarr
+reads a missing chunk as fill values, so nothing is trusted until its checksum matches.
 """
 
 import zlib
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import zarr
-from zarr.codecs import BloscCodec
 
-from ecosweep.arrays import Array, Arrays
+from ecosweep.arrays import Array, Arrays, free_name
+from ecosweep.engine.computation import Task
+from ecosweep.engine.reducers import Reducer
+from ecosweep.engine.region import Region
 from ecosweep.pipeline.folders import read_json
 from ecosweep.pipeline.keys import key_of
-from ecosweep.studies.box import Box
+from ecosweep.pipeline.labelled import close, write_array
 
-COMPRESSOR = BloscCodec(cname="zstd", clevel=1, shuffle="shuffle")
+NODE = "first_replicate"  # the dimension along the nodes, which are labelled by where they begin
 
 
 class DamagedShard(Exception):
@@ -30,27 +34,39 @@ def _checksum(array: Array) -> str:
     return f"{array.dtype.str}{array.shape}{zlib.crc32(np.ascontiguousarray(array).data):08x}"
 
 
-def _array_name(node: range, name: str) -> str:
-    return f"{node.start}-{node.stop}.{name}"
+def write_shard(path: Path, task: Task, region: Region, by_node: Mapping[range, Arrays]) -> None:
+    group, nodes = zarr.open_group(path, mode="w", zarr_format=3), list(by_node)
+    contents: dict[str, Any] = {}
+    dimensions: set[str] = set()
+    for name in by_node[nodes[0]]:
+        declared = task.computation.arrays[name]
+        parts = [by_node[node][name] for node in nodes]
+        dims, whole = list(declared.dims), parts[0]
+        slices: list[Any] = [None] * len(nodes)  # of the last axis, that each node has
+        if declared.reducer is Reducer.FIRST:
+            parts = parts[:1] * len(nodes)
+        else:
+            if declared.reducer is not Reducer.CONCATENATE:
+                dims, parts = [*dims, NODE], [part[..., None] for part in parts]
+            edges = np.cumsum([0, *(part.shape[-1] for part in parts)]).tolist()
+            whole, slices = np.concatenate(parts, axis=-1), list(pairwise(edges))
+        stored, shape = free_name(name, region.axes), region.shape + whole.shape[1:]
+        labels = [*region.axes, *(free_name(dim, region.axes) for dim in dims)]
+        chunks = (*shape[:-1], 1) if NODE in dims else shape
+        write_array(group, stored, labels, whole.reshape(shape), chunks=chunks)
+        dimensions.update(dims)
+        by_start = {
+            str(node.start): {"slice": where, "checksum": _checksum(part)}
+            for node, where, part in zip(nodes, slices, parts, strict=True)
+        }
+        contents[name] = {"array": stored, "by_node": NODE in dims, "nodes": by_start}
 
-
-def write_shard(path: Path, box: Box, by_node: Mapping[range, Arrays]) -> None:
-    group, checksums = zarr.open_group(path, mode="w", zarr_format=3), {}
-    for node, arrays in by_node.items():
-        for name, array in arrays.items():
-            stored = group.create_array(
-                _array_name(node, name),
-                shape=array.shape,
-                dtype=array.dtype,
-                chunks=tuple(max(length, 1) for length in array.shape),
-                compressors=COMPRESSOR,
-                config={"write_empty_chunks": True},
-            )
-            contiguous = np.ascontiguousarray(array)
-            if array.size:
-                stored[...] = contiguous
-            checksums[_array_name(node, name)] = _checksum(contiguous)
-    group.update_attributes({"box": box.as_dict(), "checksums": checksums})
+    variables = task.study.variables
+    known = {NODE: [n.start for n in nodes], "variable": variables, "other_variable": variables}
+    coordinates = {free_name(dim, region.axes): known[dim] for dim in known if dim in dimensions}
+    for name, values in {**region.axes, **coordinates}.items():
+        write_array(group, name, [name], np.array(values))
+    close(group, {"kind": task.study.kind, "region": region.as_dict(), "contents": contents})
 
 
 class StoredShard:
@@ -58,33 +74,34 @@ class StoredShard:
         self.path = path
         try:
             attributes: dict[str, Any] = read_json(path / "zarr.json")["attributes"]
-            self.box, self._checksums = Box.of(**attributes["box"]), attributes["checksums"]
+            self.region, self._contents = Region.of(**attributes["region"]), attributes["contents"]
         except (TypeError, KeyError, ValueError):
             raise DamagedShard(path) from None
-        if not path.stem.endswith(key_of(self.box.as_dict())):
+        if not (self._contents and path.stem.endswith(key_of(self.region.as_dict()))):
             raise DamagedShard(path)
 
     def read(self, node: range, names: Iterable[str] = ()) -> Arrays:
-        prefix = _array_name(node, "")
-        held = [name.removeprefix(prefix) for name in self._checksums if name.startswith(prefix)]
-        if not held:
-            raise DamagedShard(self.path)
-        return {name: self._verified(prefix + name) for name in names or held}
+        return {name: self._verified(name, str(node.start)) for name in names or self._contents}
 
     def verify(self) -> None:
-        for name in self._checksums:
-            self._verified(name)
+        for name, content in self._contents.items():
+            for start in content["nodes"]:
+                self._verified(name, start)
 
-    def _verified(self, name: str) -> Array:
+    def _verified(self, name: str, start: str) -> Array:
         try:
-            array = np.asarray(zarr.open_array(self.path / name, mode="r", zarr_format=3)[...])
+            content = self._contents[name]
+            where, checksum = (content["nodes"][start][key] for key in ("slice", "checksum"))
+            stored = zarr.open_array(self.path / content["array"], mode="r", zarr_format=3)
+            array = np.asarray(stored[..., slice(*where)] if where else stored[...])
+            array = array.reshape(self.region.cells, *array.shape[len(self.region.axes) :])
         except (MemoryError, PermissionError):
             raise
         except Exception:  # damaged bytes can trip the reader in any way
             raise DamagedShard(self.path) from None
-        if _checksum(array) != self._checksums.get(name):
+        if _checksum(array) != checksum:
             raise DamagedShard(self.path)
-        return array
+        return array[..., 0] if content["by_node"] else array
 
 
 def is_sound(path: Path) -> bool:

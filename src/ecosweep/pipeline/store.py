@@ -1,39 +1,38 @@
 """Writes data.zarr a slab at a time, so that memory does not grow with the study."""
 
 import math
-import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import zarr
 
-from ecosweep.arrays import Array, blank, fit_to
-from ecosweep.pipeline.shards import COMPRESSOR
-from ecosweep.studies import stage_of
-from ecosweep.studies.box import Box
-from ecosweep.studies.outputs import Output
-from ecosweep.studies.study import Study
+from ecosweep.arrays import Array, blank, fit_to, free_name
+from ecosweep.engine.outputs import Output, Rows
+from ecosweep.engine.region import Region
+from ecosweep.engine.spec import Spec
+from ecosweep.engine.study import Study
+from ecosweep.pipeline.labelled import close, create_array, write_array
 
+FORMAT_VERSION = 1
 BYTES_PER_SLAB = 16e6
+TABLES = "gathered-tables"  # a group's name, which no name of a user can be
 VARIABLE_DIMS = ("variable", "other_variable")
-
-
-def declared_arrays(study: Study) -> dict[str, Output]:
-    outputs = stage_of(study.kind, "outputs")
-    return outputs.ARRAYS | {
-        name + ending: Output(output.dims, f"{output.meaning} {text}")
-        for name, text in study.settings.get("observables", {}).items()
-        for ending, output in outputs.OBSERVABLE.items()
-    }
 
 
 class Store:
     """Dimensions must be labelled, by writing the array of that name, before they are used. One
     that never is is left out."""
 
-    def __init__(self, target: Any, study: Study, attributes: dict[str, Any]) -> None:
+    def __init__(
+        self,
+        target: Any,
+        study: Study[Spec],
+        declared: Mapping[str, Output],
+        attributes: dict[str, Any],
+    ) -> None:
         self._group = zarr.open_group(target, mode="w", zarr_format=3)
-        self._study, self._attributes, self._declared = study, attributes, declared_arrays(study)
+        self._study, self._attributes, self._declared = study, attributes, declared
         self._sizes: dict[str, int] = {}
         self._arrays: dict[str, _Slabs] = {}
         self._places = {
@@ -46,11 +45,11 @@ class Store:
             if name in self._declared:
                 self._label(name, np.array(study.order), self._declared[name].meaning)
 
-    def write(self, box: Box, arrays: dict[str, Any]) -> None:
-        """Each array has a row per cell of the box, if that has axes. Text becomes an attribute."""
-        swept = [name for name in self._study.sweep if name in box.axes]
+    def write(self, region: Region, arrays: Mapping[str, Array | str]) -> None:
+        """Each array has a row per cell, if the region has axes. Text becomes an attribute."""
+        swept = [name for name in self._study.sweep if name in region.axes]
         places = [
-            np.array([self._places[name][value] for value in box.axes[name]]) for name in swept
+            np.array([self._places[name][value] for value in region.axes[name]]) for name in swept
         ]
         for name, array in arrays.items():
             if isinstance(array, str):
@@ -61,21 +60,24 @@ class Store:
                 dims = [dim for dim in output.dims if dim in self._sizes]
                 if name not in self._arrays:
                     self._arrays[name] = self._create(name, output, swept, dims, array.dtype)
-                self._arrays[name].write(places, self._arranged(array, box, swept, dims))
+                self._arrays[name].write(places, self._arranged(array, region, swept, dims))
+
+    def write_rows(self, rows: Rows) -> None:
+        attributes = {"columns": list(rows.columns)}
+        group = self._group.require_group(TABLES).create_group(rows.table, attributes=attributes)
+        for name, column in rows.columns.items():
+            write_array(group, name, [free_name("row", rows.columns)], column)
 
     def close(self) -> None:
         for slabs in self._arrays.values():
             slabs.flush()
-        self._group.update_attributes(self._attributes)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Consolidated metadata")  # xarray looks for it
-            zarr.consolidate_metadata(self._group.store)
+        close(self._group, self._attributes)
 
-    def _arranged(self, array: Array, box: Box, swept: list[str], dims: list[str]) -> Array:
-        array = array.reshape(box.shape + array.shape[array.ndim - len(dims) :])
+    def _arranged(self, array: Array, region: Region, swept: list[str], dims: list[str]) -> Array:
+        array = array.reshape(region.shape + array.shape[array.ndim - len(dims) :])
         array = fit_to(array, tuple(self._sizes[dim] for dim in dims))
         array = np.moveaxis(
-            array, [list(box.axes).index(name) for name in swept], range(len(swept))
+            array, [list(region.axes).index(name) for name in swept], range(len(swept))
         )
         for axis, dim in enumerate(dims, len(swept)):
             if dim in VARIABLE_DIMS and self._order != sorted(self._order):
@@ -84,18 +86,7 @@ class Store:
 
     def _label(self, name: str, values: Array, meaning: str) -> None:
         self._sizes[name] = len(values)
-        stored = self._group.create_array(
-            name,
-            shape=values.shape,
-            dtype=str if values.dtype.kind == "U" else values.dtype,
-            chunks=(max(len(values), 1),),
-            compressors=COMPRESSOR,
-            dimension_names=[name],
-            attributes={"long_name": meaning},
-            config={"write_empty_chunks": True},
-        )
-        if len(values):
-            stored[...] = values
+        write_array(self._group, name, [name], values, attributes={"long_name": meaning})
 
     def _create(
         self, name: str, output: Output, swept: list[str], dims: list[str], dtype: Any
@@ -110,17 +101,8 @@ class Store:
             axis = swept.index(max(sorted(swept), key=lambda dim: self._sizes[dim]))
             row_bytes = math.prod(chunks) / chunks[axis] * dtype.itemsize
             chunks[axis] = min(max(int(BYTES_PER_SLAB / row_bytes), 1), shape[axis])
-        stored = self._group.create_array(
-            name,
-            shape=shape,
-            dtype=dtype,
-            chunks=tuple(chunks),
-            fill_value=blank(dtype),
-            compressors=COMPRESSOR,
-            dimension_names=[*swept, *dims],
-            attributes=attributes,
-            config={"write_empty_chunks": True},
-        )
+        options = {"chunks": chunks, "fill_value": blank(dtype), "attributes": attributes}
+        stored = create_array(self._group, name, [*swept, *dims], shape, dtype, **options)
         return _Slabs(stored, axis)
 
 

@@ -17,12 +17,16 @@ from urllib.parse import urlsplit
 
 from snakemake.io import ancient
 
+from ecosweep.engine.region import Region
 from ecosweep.errors import InputError
 from ecosweep.pipeline.folders import Results, read_json, write_json
-from ecosweep.pipeline.plan import STAGES, Plan, Sources, load_plan
-from ecosweep.studies.box import Box
+from ecosweep.pipeline.layers import ConfigLayers
+from ecosweep.pipeline.plan import STAGES, Plan
+from ecosweep.pipeline.plan_cache import load_plan
 
 TOP_LEVEL_KEYS = ("title", "seed", "results", "studies", "claims", "shards", "dask")
+# The threads are dask's. A BLAS that adds its own only competes with them.
+ONE_BLAS_THREAD = ("OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1", "OMP_NUM_THREADS=1")
 MOST_THREADS = 16
 SECONDS_PER_THREAD = 300
 
@@ -31,15 +35,15 @@ def _is_module(workflow: Any) -> bool:
     return workflow.modifier.parent_modifier is not None
 
 
-def sources_of(workflow: Any, config: dict[str, Any]) -> Sources:
+def layers_of(workflow: Any, config: dict[str, Any]) -> ConfigLayers:
     files = tuple(dict.fromkeys(Path(str(file)) for file in workflow.configfiles))
     if _is_module(workflow):
         # As a module, the config is whatever the importing workflow passed, among its own keys.
         own = {key: config[key] for key in TOP_LEVEL_KEYS if key in config}
-        return Sources.of((), own, files[0].parent if files else Path())
+        return ConfigLayers.of((), own, files[0].parent if files else Path())
     # `ecosweep run` names its files here, so that Snakemake does not parse them first.
     files += tuple(map(Path, json.loads(os.environ.get("ECOSWEEP_CONFIGFILES", "[]"))))
-    return Sources.of(files, dict(workflow.config_settings.config))
+    return ConfigLayers.of(files, dict(workflow.config_settings.config))
 
 
 def stop(message: object) -> NoReturn:
@@ -56,7 +60,7 @@ class Jobs:
         self._workflow = workflow
         self._markers: dict[tuple[str, str], str] = {}
         # A job on a cluster reads the Snakefile again, but must not read the config again.
-        self.plan = Plan("results", {}, "0", None, [], [])
+        self.plan = Plan("results", {}, "0", None, [], [], [])
         if not workflow.remote_exec:
             self._prepare(config)
         self.results, self.results_pattern = self.plan.results, re.escape(self.plan.results)
@@ -69,7 +73,7 @@ class Jobs:
         workflow = self._workflow
         gc.disable()  # planning imports sympy, and collecting among its objects frees nothing
         try:
-            self.plan = plan = load_plan(sources_of(workflow, config), save=True)
+            self.plan = plan = load_plan(layers_of(workflow, config), save=True)
             self._mark_what_is_due()
             if not workflow.output_settings.dryrun and read_json(plan.folder.dask) != plan.dask:
                 write_json(plan.folder.dask, plan.dask)
@@ -104,7 +108,15 @@ class Jobs:
 
     def command(self, wildcards: Any, output: Any) -> str:
         results = getattr(wildcards, "results", self.results)
-        words = [sys.executable, "-P", "-m", "ecosweep.pipeline.job", f"--results={results}"]
+        words = [
+            "env",
+            *ONE_BLAS_THREAD,
+            sys.executable,
+            "-P",
+            "-m",
+            "ecosweep.pipeline.job",
+            f"--results={results}",
+        ]
         words.append(f"--key={getattr(wildcards, 'key', self.plan.report)}")
         if study := getattr(wildcards, "study", None):
             words += [f"--study={study}", f"--cover={self.plan.studies[study].cover}"]
@@ -173,5 +185,7 @@ def _estimate(results: str, key: str) -> tuple[float, float]:
     spec = read_json(Results(Path(results)).spec(key))
     if not spec:
         return 0, 0
-    box, cost = Box.of(**spec["box"]), spec["cost"]
-    return cost["seconds"] * box.volume / spec["study"]["replicates"], cost["bytes"] * box.cells
+    region, cost = Region.of(**spec["region"]), spec["cost"]
+    return cost["seconds"] * region.volume / spec["study"]["replicates"], cost[
+        "bytes"
+    ] * region.cells

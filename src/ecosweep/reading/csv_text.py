@@ -21,7 +21,9 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
 
 def read_table(path: Path) -> pd.DataFrame:
     """Only an empty cell is missing: a variable may be called NA."""
-    return pd.read_csv(path, keep_default_na=False, na_values=[""], **_EXACT_FLOATS)
+    texts = dict.fromkeys(("warning", "variable", "parameter"), str)
+    table = pd.read_csv(path, keep_default_na=False, na_values=[""], dtype=texts, **_EXACT_FLOATS)
+    return table.fillna({"warning": ""})
 
 
 def _as_text(cell: Any) -> Any:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, WithJsonSchema
 
+from ecosweep.engine.prepare import Prepared
 from ecosweep.errors import InputError, located, suggest
 from ecosweep.model.fields import (
     Name,
@@ -19,9 +20,6 @@ from ecosweep.model.fields import (
     worded,
 )
 from ecosweep.reading.yaml_text import read_yaml
-from ecosweep.studies import stage_of
-from ecosweep.studies.outputs import Table
-from ecosweep.studies.study import Study
 
 
 class Bounds(Section):
@@ -88,7 +86,7 @@ class Claim(Pick):
 
 
 def check_claims(
-    given: Any, folder: Path, studies: Mapping[str, Study]
+    given: Any, folder: Path, studies: Mapping[str, Prepared]
 ) -> tuple[list[dict[str, Any]], list[Path]]:
     """Return the claims with their defaults filled in, and the file that they came from."""
     file = folder / given if isinstance(given, str) else None
@@ -115,7 +113,7 @@ def check_claims(
     return claims, [file] if file else []
 
 
-def _check_pick(pick: Mapping[str, Any], studies: Mapping[str, Study]) -> None:
+def _check_pick(pick: Mapping[str, Any], studies: Mapping[str, Prepared]) -> None:
     for key in ("study", "column"):
         if pick[key] is None:
             raise InputError(f"is missing. Add it. {Pick.model_fields[key].description}", key)
@@ -123,8 +121,7 @@ def _check_pick(pick: Mapping[str, Any], studies: Mapping[str, Study]) -> None:
         raise InputError(
             f"{pick['study']!r} is not a study. {suggest(pick['study'], studies)}", "study"
         )
-    study = studies[pick["study"]]
-    tables: dict[str, Table] = stage_of(study.kind, "outputs").TABLES
+    study, tables = studies[pick["study"]].study, studies[pick["study"]].kind.outputs.tables
     if pick["table"] not in tables:
         raise InputError(
             f"`{study.kind}` has no such table. {suggest(pick['table'], tables)}", "table"
@@ -135,7 +132,7 @@ def _check_pick(pick: Mapping[str, Any], studies: Mapping[str, Study]) -> None:
         for name, values in study.sweep.items()
         if table.by_cell and not (table.over_starts and name in study.order)
     }
-    columns = [*axes, *table.keys, *table.columns, *table.extra_columns(study)]
+    columns = [*axes, *table.index, *table.columns, *table.extra_columns(study)]
     if pick["column"] not in columns:
         raise InputError(
             f"{pick['column']!r} is not a column. {suggest(pick['column'], columns)}", "column"
@@ -143,7 +140,7 @@ def _check_pick(pick: Mapping[str, Any], studies: Mapping[str, Study]) -> None:
 
     if not table.on_grid:
         axes = {}
-    if "variable" in table.keys:
+    if "variable" in table.index:
         axes["variable"] = study.order
     for name, value in pick["where"].items():
         if name not in columns:

@@ -51,7 +51,9 @@ def _value(pick: Mapping[str, Any], read: ReadTable) -> tuple[float | str, str]:
         else:
             table = table[np.isclose(column, wanted, rtol=1e-9, atol=0)]
     values, reduce = table[pick["column"]], pick["reduce"]
-    warnings = " ".join(table["warning"].dropna().unique()) if "warning" in table else ""
+    warnings = (
+        " ".join(filter(None, table["warning"].dropna().unique())) if "warning" in table else ""
+    )
     if (
         reduce == "count"
         or (reduce and values.dtype.kind in "fiu")

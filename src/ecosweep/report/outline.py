@@ -4,24 +4,18 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
+from ecosweep.engine.prepare import Prepared
+from ecosweep.engine.spec import PathSpec
+from ecosweep.engine.study import Value
 from ecosweep.model.expressions import NAME, tokenise
-from ecosweep.studies.prepare import Prepared
-from ecosweep.studies.study import Value
 
 
 def outline(prepared: Prepared) -> dict[str, Any]:
     """The spelling of numbers and spaces is evened out, so that it does not rerun the report."""
     study, written = prepared.study, prepared.written_model
-    settings = {name: value for name, value in study.settings.items() if not name.startswith("_")}
+    settings = study.spec.as_dict()
     if study.block > 1:
         settings["replicates"] = study.replicates
-    if study.analysis.get("estimate"):
-        settings["estimate"] = study.analysis["estimate"]
-    fit = {
-        key: study.analysis[key]
-        for key in ("window", "per")
-        if study.analysis.get(key) not in (None, "1")
-    }
     formulas = {
         key: _evened(written.get(key) or {})
         for key in ("equations", "reactions", "definitions", "season")
@@ -31,7 +25,7 @@ def outline(prepared: Prepared) -> dict[str, Any]:
         "kind": study.kind,
         "description": prepared.description,
         "group": prepared.group,
-        "title": study.style["title"],
+        "title": study.style.title,
         "model": {
             "description": written.get("description", ""),
             "symbols": written["symbols"],
@@ -43,12 +37,10 @@ def outline(prepared: Prepared) -> dict[str, Any]:
         "start": {
             n: _evened(v)
             for n, v in values["variables"].items()
-            if n not in study.sweep and "extinction" in settings
+            if n not in study.sweep and isinstance(study.spec, PathSpec)
         },
         "sweep": {name: _axis(axis) for name, axis in study.sweep.items()},
-        "settings": {
-            name: v for name, v in (settings | {"fit": fit}).items() if v not in (None, {}, [])
-        },
+        "settings": {name: v for name, v in settings.items() if v not in (None, {}, [])},
         "seed": study.seed if prepared.random else None,
     }
 

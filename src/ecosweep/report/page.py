@@ -12,6 +12,7 @@ import jinja2
 import pandas as pd
 from markupsafe import Markup, escape
 
+from ecosweep.engine.tables import warnings_in
 from ecosweep.reading.csv_text import read_table, write_table
 from ecosweep.report.claims import COLUMNS, judge
 from ecosweep.report.mathml import Typesetter
@@ -65,14 +66,8 @@ def write_report(
 def _results_of(
     folder: Path, study: Mapping[str, Any], written: Mapping[str, Any]
 ) -> dict[str, Any]:
-
-    tables, warnings = {}, []
-    for file in written["tables"]:
-        table = read_table(folder / f"{file}.csv")
-        tables[file] = readable(table)
-        if "warning" in table:
-            for text, rows in table["warning"].dropna().value_counts(sort=False).items():
-                warnings.append(f"{text} ({rows:,} of {len(table):,} rows of {file}.csv)")
+    read = {name: read_table(folder / f"{name}.csv") for name in written["tables"]}
+    tables, warnings = {name: readable(table) for name, table in read.items()}, warnings_in(read)
     figures = [
         _figure(folder / f"{figure}.png") | {"name": figure, "caption": caption}
         for figure, caption in written["captions"].items()
@@ -90,7 +85,7 @@ def _figure(path: Path) -> dict[str, Any]:
 
 
 def _with_code(text: str) -> Markup:
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(text)))
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
 def _rounded(text: str, like: str) -> str:

@@ -1,0 +1,98 @@
+"""The smallest displacement from an attractor that does not come back to it.
+
+The search begins at the nearest sampled start with another fate, or the nearest threshold of
+extinction. Each round tries points around the best so far and a little closer in. The result is a
+real shock, so an upper bound on the least.
+"""
+
+import numpy as np
+
+from ecosweep.arrays import Array, select, spread_points, total
+from ecosweep.categories import Fate
+from ecosweep.dynamics.basins import signatures
+from ecosweep.dynamics.basins.attractors import Attractors, has_signature
+from ecosweep.dynamics.basins.fates import Landscape, decide
+from ecosweep.dynamics.basins.tracing import trace
+from ecosweep.dynamics.basins.tubes import Tubes
+from ecosweep.dynamics.floors import THRESHOLD_AT_ZERO
+
+ROUNDS, TRIALS = 14, 8
+
+
+def smallest_shocks(
+    landscape: Landscape,
+    tubes: Tubes | None,
+    attractors: Attractors,
+    starts: Array,
+    reached: Array,
+    decided: Array,
+) -> Array:
+    """Return a displacement for each attractor, shape (attractors, variables), inf if no decided
+    start leaves it. ``starts`` has the shape (variables, cells, starts), like the other two."""
+    shocks = np.full((len(attractors.cell), len(starts)), np.inf)
+    anchors = np.zeros_like(shocks)
+    outside = (reached[attractors.cell] != np.arange(len(shocks))[:, None]) & decided[
+        attractors.cell
+    ]
+    floors = landscape.floors[:, attractors.cell]
+    has_threshold = floors > THRESHOLD_AT_ZERO
+    rows = np.flatnonzero(outside.any(axis=1) | has_threshold.any(axis=0))
+    if not rows.size:
+        return shocks
+    rows = rows[np.argsort(attractors.cell[rows], kind="stable")]
+    values = select(landscape.values, attractors.cell[rows])
+    orbits = trace(landscape.model, values, attractors.fate[rows], attractors.signature[rows])
+    for row, orbit in zip(rows, orbits, strict=True):
+        on_thresholds = orbit[:, orbit.argmin(axis=1)]
+        np.fill_diagonal(on_thresholds, floors[:, row])
+        fatal = (
+            starts[:, attractors.cell[row], outside[row]],
+            on_thresholds[:, has_threshold[:, row]],
+        )
+        near, shock = _from_nearest(orbit, np.concatenate(fatal, axis=1))
+        least = np.argmin(total(shock**2))
+        anchors[row], shocks[row] = near[:, least], shock[:, least]
+
+    size, cell = len(starts), np.repeat(attractors.cell[rows], TRIALS)
+    # Never exactly zero, where a species would be absent for good.
+    lowest = 1e-9 * landscape.typical[:, cell] if landscape.model.nonnegative else -np.inf
+    pattern = spread_points(ROUNDS * TRIALS, size + 1).reshape(size + 1, ROUNDS, 1, TRIALS)
+    for number in range(ROUNDS):
+        stride, best = 0.6 * 0.72**number, shocks[rows].T[:, :, None]
+        length = np.sqrt(total(best**2))
+        turned = best + stride * length * (2 * pattern[:-1, number] - 1) * (size > 1)
+        closer = 1 - stride * (0.02 + 0.98 * pattern[-1, number] ** 2)
+        moves = turned * (closer * length / (np.sqrt(total(turned**2)) + 1e-300))
+        trials = np.maximum((anchors[rows].T[:, :, None] + moves).reshape(size, -1), lowest)
+        leaves = _leaves(landscape, tubes, attractors, np.repeat(rows, TRIALS), trials)
+        leaves, trials = leaves.reshape(-1, TRIALS), trials.reshape(size, -1, TRIALS)
+        for index in np.flatnonzero(leaves.any(axis=1)):
+            row = rows[index]
+            near, shock = _from_nearest(orbits[index], trials[:, index, leaves[index]])
+            squares = total(shock**2)
+            if squares.min() < length[index, 0] ** 2:
+                anchors[row], shocks[row] = near[:, squares.argmin()], shock[:, squares.argmin()]
+    return shocks
+
+
+def _from_nearest(orbit: Array, points: Array) -> tuple[Array, Array]:
+    """Return the state of the orbit nearest each point, and the way from there to the point."""
+    near = orbit
+    if orbit.shape[1] > 1:
+        blocks = np.array_split(points, -(-points.shape[1] // 1024), axis=1)
+        squares = (total((block[:, None] - orbit[:, :, None]) ** 2) for block in blocks)
+        near = orbit[:, np.concatenate([each.argmin(axis=0) for each in squares])]
+    return np.broadcast_to(near, points.shape), points - near
+
+
+def _leaves(
+    landscape: Landscape, tubes: Tubes | None, attractors: Attractors, rows: Array, starts: Array
+) -> Array:
+    cell = attractors.cell[rows]
+    fates = decide(landscape, cell, starts, tubes)
+    returns = attractors.of_trap[cell, fates.trap] == rows
+    alike = has_signature(fates.fate, fates.trap) & (fates.fate == attractors.fate[rows])
+    if alike.any():
+        apart = signatures.distance(fates.signature[alike], attractors.signature[rows[alike]])
+        returns[alike] = apart < 2 * signatures.tolerance(fates.fate[alike])
+    return ~returns & (fates.fate != Fate.UNDECIDED)

@@ -1,0 +1,142 @@
+"""The equilibria of a model in each cell of a sweep, with their stability."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
+
+import numpy as np
+
+from ecosweep.arrays import Array
+from ecosweep.categories import EquilibriumType, Regime
+from ecosweep.dynamics.equilibria import algebraic, multistart
+from ecosweep.dynamics.equilibria.stability import eigenvalues
+from ecosweep.model.calculus import at_states, linearise
+from ecosweep.model.functions import Expr, to_float
+from ecosweep.model.model import Model, names_in
+
+# Equilibria are listed in this order, so the first one decides the regime.
+_REGIME_BY_RANK = np.array(
+    [Regime.STABLE, Regime.NEUTRAL, Regime.UNSTABLE]
+    + [Regime.NON_PHYSICAL] * 3  # on the boundary and stable, on the boundary, negative
+    + [Regime.NO_EQUILIBRIUM],
+    np.int8,
+)
+
+
+@dataclass(frozen=True)
+class Equilibria:
+    """Coexistence comes first (stable, neutral, unstable), then the boundary, then the rest."""
+
+    points: Array  # (variables, equilibria, cells), padded with NaN
+    real: Array  # eigenvalues, likewise, the leading one first
+    imag: Array
+    on_continuum: Array  # (equilibria, cells)
+    regime: Array  # (cells,)
+    exhaustive: Array  # (cells,)
+
+    @property
+    def exists(self) -> Array:
+        return ~np.isnan(self.points[0])
+
+    @property
+    def stable(self) -> Array:
+        return self.real[0] < 0
+
+    @cached_property
+    def types(self) -> Array:
+        rotating = (self.imag != 0).any(axis=0)
+        first, last, zero = self.real[0], self.real[-1], self.real == 0
+        kind = EquilibriumType
+        cases = {
+            kind.NONE: ~self.exists,
+            kind.NON_ISOLATED: self.on_continuum,
+            kind.NON_SMOOTH: np.isnan(first),
+            kind.CENTRE: (zero & (self.imag != 0)).all(axis=0),
+            kind.NON_HYPERBOLIC: zero.any(axis=0),
+            kind.STABLE_FOCUS: (first < 0) & rotating,
+            kind.STABLE_NODE: first < 0,
+            kind.UNSTABLE_FOCUS: (last > 0) & rotating,
+            kind.UNSTABLE_NODE: last > 0,
+            kind.SADDLE_FOCUS: rotating,
+        }
+        codes = [np.int8(case) for case in cases]
+        return np.select(list(cases.values()), codes, np.int8(kind.SADDLE))
+
+    def nearest(self, states: Array, eligible: Array) -> Array:
+        """Return the eligible equilibrium nearest each cell's state, or NaN."""
+        distance = np.where(eligible, ((self.points - states[:, None]) ** 2).sum(axis=0), np.inf)
+        chosen = np.take_along_axis(self.points, distance.argmin(axis=0)[None, None], axis=1)
+        return np.where(eligible.any(axis=0), chosen[:, 0], np.nan)
+
+
+@lru_cache(maxsize=32)
+def _exact_equations(model: Model) -> tuple[Expr, ...]:
+    return tuple(model.exact(equation) for equation in model.equations.values())
+
+
+def is_algebraic(model: Model) -> bool:
+    """Whether the search will be exhaustive."""
+    return algebraic.is_solvable(_exact_equations(model), tuple(model.symbols))
+
+
+def find_equilibria(model: Model, cells: Mapping[str, Array]) -> Equilibria:
+    """Return every real equilibrium in each cell; ``cells`` has a column for each swept name."""
+    values = model.values(cells)
+    count = len(values[""])
+    equations, unknowns = _exact_equations(model), tuple(model.symbols)
+    swept = {name: values[name] for name in sorted(names_in(equations) - set(model.variables))}
+    scale = np.abs([to_float(model.exact(start)) for start in model.start.values()])
+    search = partial(multistart.search, unknowns=unknowns, scale=np.where(scale > 0, scale, 1))
+    roots = algebraic.solve(equations, unknowns, swept, count, search)
+    if not roots.points.shape[1]:
+        roots.add(np.full((len(unknowns), 1, count), np.nan), False)
+
+    with np.errstate(all="ignore"):
+        real, imag = eigenvalues(*linearise(model, roots.points, values))
+    exists = ~np.isnan(roots.points[0])
+    real = np.where(exists, real, np.nan)
+    real[0] = np.where(roots.on_continuum, np.maximum(real[0], 0), real[0])
+    imag = np.where(np.isnan(real), np.nan, imag)
+    rank = _rank(roots.points, real[0])
+    regime = _REGIME_BY_RANK[rank.min(axis=0)]
+    if (empty := np.flatnonzero(regime == Regime.NO_EQUILIBRIUM)).size:
+        regime[empty[_undefined(model, values, empty)]] = Regime.UNDEFINED
+
+    order = _order([rank, *-roots.points])[: max(exists.sum(axis=0).max(), 1)]
+    flat = order * count + np.arange(count)
+    points, real, imag = (
+        part.reshape(len(part), -1).take(flat, axis=1) for part in (roots.points + 0.0, real, imag)
+    )
+    on_continuum = (roots.on_continuum & exists).take(flat)
+    return Equilibria(points, real, imag, on_continuum, regime, roots.exhaustive)
+
+
+def _rank(points: Array, leading: Array) -> Array:
+    lowest = points.min(axis=0)
+    inside = lowest > 0
+    cases = [inside & (leading < 0), inside & (leading == 0), inside]
+    cases += [(lowest == 0) & (leading < 0), lowest == 0, lowest < 0]
+    return np.select(cases, list(np.arange(6, dtype=np.int8)), np.int8(6))
+
+
+def _order(keys: list[Array]) -> Array:
+    """Sort each cell's few equilibria by the keys. Comparing all pairs beats a sort per cell."""
+    size, cells = keys[0].shape
+    position = np.zeros((size, cells), np.intp)
+    for later in range(1, size):
+        ahead = np.zeros((later, cells), bool)
+        for key in reversed(keys):
+            ahead = (key[later] < key[:later]) | ((key[later] == key[:later]) & ahead)
+        position[:later] += ahead
+        position[later] += later - ahead.sum(axis=0)
+    order = np.empty_like(position)
+    np.put_along_axis(order, position, np.arange(size)[:, None], axis=0)
+    return order
+
+
+def _undefined(model: Model, values: Mapping[str, Array], cells: Array) -> Array:
+    """Say where the equations have no value at any state tried, as when a divisor is 0."""
+    states = np.outer(1 + np.arange(len(model.variables)) / 7, [0.0137, 1.37, 1370])[:, :, None]
+    chosen = {name: column[cells] for name, column in values.items()}
+    rates = at_states(model, model.equations.values(), states, chosen)
+    return np.logical_not(np.isfinite(rates).all(axis=0).any(axis=0))

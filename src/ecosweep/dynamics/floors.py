@@ -1,0 +1,23 @@
+"""Where a path ends."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ecosweep.arrays import Array, Arrays
+from ecosweep.model.model import Model
+from ecosweep.model.program import evaluate
+
+THRESHOLD_AT_ZERO = 1e-300  # the floor that `extinction: {X: 0}` gives
+
+
+def floors(model: Model, extinction: Mapping[str, str], values: Arrays) -> Array:
+    """Return the value that each variable must not fall below, with shape (variables, cells)."""
+    lowest = np.full((len(model.variables), len(values[""])), 0.0 if model.nonnegative else -np.inf)
+    for name, text in extinction.items():
+        threshold = evaluate([model.parse_constant(text)], values)[0]
+        # "At or below" is "below the next float", short of the slow subnormal ones.
+        just_above = np.where(threshold == 0, THRESHOLD_AT_ZERO, np.nextafter(threshold, np.inf))
+        row = model.variables.index(name)
+        lowest[row] = np.maximum(lowest[row], just_above)
+    return lowest

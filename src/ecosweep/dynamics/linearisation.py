@@ -1,0 +1,40 @@
+"""The equilibrium that noise is measured from in each cell, and the linear equation about it."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ecosweep.arrays import Array, Arrays, total
+from ecosweep.dynamics.equilibria import Equilibria
+from ecosweep.model.calculus import at_states, linearise
+from ecosweep.model.functions import TIME
+from ecosweep.model.model import Model
+from ecosweep.model.noise import noise_terms
+
+
+def coexistence_near(found: Equilibria, starts: Array) -> Array:
+    return found.nearest(starts, (found.points > 0).all(axis=0) & ~found.on_continuum)
+
+
+def stable_near(model: Model, found: Equilibria, starts: Array) -> Array:
+    """Return the nearest stable equilibrium, one of coexistence if there is any."""
+    inside = found.stable & (found.points > 0).all(axis=0)
+    others = found.stable & (found.points >= 0).all(axis=0) if model.nonnegative else found.stable
+    prefer_inside = inside.any(axis=0) & model.nonnegative
+    return found.nearest(starts, np.where(prefer_inside, inside, others))
+
+
+def linear_equation(
+    model: Model, noise: str | Mapping[str, str], states: Array, values: Arrays
+) -> Arrays:
+    """Return ``jacobian`` and ``noise_covariance``, shape (cells, n, n), NaN where a state is."""
+    values = values | {TIME.name: np.full((), np.nan)}  # noise that varies in time has no theory
+    terms = noise_terms(model, noise)
+    parts = [part for term in terms for part in term]
+    amplitudes = at_states(model, parts, states, values).reshape(len(terms), *states.shape)
+    matrices = {
+        "jacobian": linearise(model, states, values)[0],
+        "noise_covariance": total(amplitudes[:, :, None] * amplitudes[:, None]),
+    }
+    missing = np.isnan(states[0])
+    return {name: np.moveaxis(np.where(missing, np.nan, m), -1, 0) for name, m in matrices.items()}

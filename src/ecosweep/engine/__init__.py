@@ -1,0 +1,1 @@
+"""What every kind of study is built from. Nothing here knows a particular kind."""

@@ -1,0 +1,35 @@
+"""The cells of a region as columns of values, and what a study's settings come to in each."""
+
+import numpy as np
+
+from ecosweep.arrays import Array, Arrays, count
+from ecosweep.engine.region import Region
+from ecosweep.engine.spec import SeriesSpec
+
+EVERYWHERE = Region({})  # for arrays that depend on nothing that is swept
+
+
+def columns(region: Region) -> Arrays:
+    """Return a column per swept name with a row per cell, the last axis running fastest."""
+    grids = np.meshgrid(*map(np.array, region.axes.values()), indexing="ij")
+    return {name: grid.ravel() for name, grid in zip(region.axes, grids, strict=True)}
+
+
+def positions(inner: Region, outer: Region) -> Array:
+    """Return the rows of ``outer`` that hold the cells of ``inner``, by ``outer``'s own axes."""
+    rows = np.zeros(inner.shape, np.intp)
+    for name, values in outer.axes.items():
+        shape = [-1 if other == name else 1 for other in inner.axes]
+        rows = rows * len(values) + np.searchsorted(values, inner.axes[name]).reshape(shape)
+    return rows.ravel()
+
+
+def numeric(cells: Arrays) -> Arrays:
+    """Leave out the axes of words, but keep the number of cells."""
+    kept = {name: column for name, column in cells.items() if column.dtype.kind == "f"}
+    return kept | {"": np.zeros(count(cells))}
+
+
+def sample_times(spec: SeriesSpec) -> Array:
+    """Rounded like range values, so that they can be selected by the number one would type."""
+    return np.array([float(f"{time:.15g}") for time in np.linspace(0, spec.time, spec.samples)])

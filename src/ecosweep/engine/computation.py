@@ -1,0 +1,38 @@
+"""Work that grows with a study, and so runs in sharded jobs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeAlias
+
+from ecosweep.arrays import Arrays
+from ecosweep.engine.cells import columns
+from ecosweep.engine.reducers import Declared
+from ecosweep.engine.region import Region
+from ecosweep.engine.study import Cost, SpecT, Study
+
+# Takes a column for each swept name, and a range of replicates.
+Compute: TypeAlias = Callable[[Study[SpecT], Arrays, range], Arrays]
+
+
+@dataclass(frozen=True)
+class Computation(Generic[SpecT]):
+    module: str  # in the kind's package; it and what it imports are part of a shard's key
+    spec: type[SpecT]
+    arrays: Declared
+    load: Callable[[], Compute[SpecT]]
+
+    def __call__(self, study: Study[SpecT], region: Region) -> Arrays:
+        arrays = self.load()(study, columns(region), region.replicates)
+        for name, array in arrays.items():
+            if len(array) != region.cells or array.ndim != 1 + len(self.arrays[name].dims):
+                raise TypeError(f"{name} has the shape {array.shape}, which is not as declared")
+        return arrays
+
+
+@dataclass(frozen=True)
+class Task:
+    """A computation over a grid of its own, which ``study`` holds with the computation's spec."""
+
+    computation: Computation[Any]
+    study: Study[Any]
+    cost: Cost

@@ -1,0 +1,89 @@
+"""How a kind declares what it writes. The store, the checks and the reference all read this."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ecosweep.arrays import Arrays
+from ecosweep.categories import Category
+from ecosweep.engine.spec import Spec
+from ecosweep.engine.study import Study
+
+
+@dataclass(frozen=True)
+class Output:
+    """An array of data.zarr. The swept dimensions that it depends on come before ``dims``."""
+
+    dims: tuple[str, ...]
+    meaning: str
+    category: type[Category] | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    """A CSV file. ``index`` names the columns that, with the swept names, pick out one row."""
+
+    index: tuple[str, ...]
+    columns: dict[str, str]
+    by_cell: bool = True  # whether it has a column for each swept name
+    over_starts: bool = False  # whether a row sums over the swept variables, which have no column
+    on_grid: bool = True  # whether those columns hold only the sweep's own values
+    with_variables: bool = False  # whether it has a column for each variable
+    with_observables: bool = False  # or for each observable's last value and its error
+
+    def extra_columns(self, study: Study[Spec]) -> list[str]:
+        observables = sorted(study.observables) if self.with_observables else []
+        ends = [name + ending for name in observables for ending in ("", "_stderr")]
+        return study.order * self.with_variables + ends
+
+
+@dataclass(frozen=True)
+class Outputs:
+    arrays: Mapping[str, Output]
+    tables: Mapping[str, Table]  # `summary` first
+    # The arrays that each observable gets, by what they add to its name.
+    observable: Mapping[str, Output] = field(default_factory=dict)
+
+    def arrays_of(self, study: Study[Spec]) -> dict[str, Output]:
+        return dict(self.arrays) | {
+            name + ending: Output(output.dims, f"{output.meaning} {text}")
+            for name, text in study.observables.items()
+            for ending, output in self.observable.items()
+        }
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A whole table that `gather` makes, as its rows lie off the study's grid. data.zarr keeps it
+    as a group of its own, and `analyse` writes it out beside the kind's other tables."""
+
+    table: str
+    columns: Arrays
+
+
+def dimension(name: str, meaning: str) -> dict[str, Output]:
+    return {name: Output((name,), meaning)}
+
+
+TIME = dimension("time", "saved time")
+VARIABLE = dimension("variable", "name of the variable")
+WARNING = {"warning": "why a number in this row should not be taken at face value; else empty"}
+LINEARISATION = {
+    **dimension("other_variable", "name of the variable, along a matrix's columns"),
+    "jacobian": Output(("variable", "other_variable"), "Jacobian at the equilibrium"),
+    "noise_covariance": Output(
+        ("variable", "other_variable"), "covariance of the noise per unit time at the equilibrium"
+    ),
+}
+ESTIMATES = Table(
+    ("parameter",),
+    {
+        "parameter": "a name from `estimate`",
+        "given": "its value in the model, from which the fit starts",
+        "estimate": "its value in a Whittle fit of the linear spectrum; NaN if not identified",
+        "estimate_stderr": "the standard error",
+        "estimate_low": "lower end of the 95% interval",
+        "estimate_high": "upper end of the 95% interval",
+        "identified": "whether the spectra pin the parameter down",
+    }
+    | WARNING,
+)

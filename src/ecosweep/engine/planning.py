@@ -1,0 +1,196 @@
+"""What a kind's ``plan`` stage works with: a study on its way from settings to a frozen spec."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from ecosweep.arrays import Array, Arrays, spread_points
+from ecosweep.dynamics.equilibria import Equilibria, find_equilibria, is_algebraic
+from ecosweep.engine.cells import numeric
+from ecosweep.engine.settings import PathSettings, SeriesSettings
+from ecosweep.engine.spec import Spec
+from ecosweep.engine.study import Cost, SpecT_co, Sweep
+from ecosweep.errors import InputError, located
+from ecosweep.limits import check_limit
+from ecosweep.model.calculus import at_states
+from ecosweep.model.expressions import measure, to_text
+from ecosweep.model.functions import TIME, Expr
+from ecosweep.model.model import Model, require_variables
+from ecosweep.model.program import evaluate
+
+PROBE_CELLS = 32  # enough to see how cost varies over a sweep
+DIFFERENCE_STEP = 1e-7  # relative; near the root of the rounding error
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class DataFile:
+    """What a kind has read from a file. Jobs get these arrays, and never the live file."""
+
+    path: Path
+    columns: list[str]  # they stand in the results in place of the model's variables
+    arrays: Arrays
+
+
+@dataclass(frozen=True)
+class Planned(Generic[SpecT_co]):
+    spec: SpecT_co
+    cost: Cost
+    replicates: int = 1
+    block: int = 1  # replicates that are reduced together
+    random: bool = False  # whether the seed matters
+    data: DataFile | None = None
+    further: Sequence[tuple[Spec, Sweep, Cost]] = ()  # a task for each, of a further computation
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A study's model and grid, with the checks and estimates that kinds make of them."""
+
+    model: Model
+    sweep: Sweep
+    order: list[str]
+    options: set[str]  # the swept names that are settings, such as `dt`
+    folder: Path
+    model_observables: dict[str, str]
+    used: list[Expr] = field(default_factory=list)  # expressions beside the model's own
+
+    @cached_property
+    def probe(self) -> Arrays:
+        """A few cells from all over the sweep, its first and last among them."""
+        unit = spread_points(PROBE_CELLS, len(self.sweep))
+        unit[:, :2] = 0, 1 - 1e-9
+        return {
+            name: np.array(sorted(self.sweep[name]))[(row * len(self.sweep[name])).astype(int)]
+            for name, row in zip(sorted(self.sweep), unit, strict=True)
+        }
+
+    @cached_property
+    def values(self) -> Arrays:
+        return self.model.values(numeric(self.probe))
+
+    @cached_property
+    def starts(self) -> Array:
+        return self.model.starts(numeric(self.probe))
+
+    @cached_property
+    def initially(self) -> Arrays:
+        """The values, with time and a season's integrals at zero."""
+        integrals = self.model.season.integrals if self.model.season else {}
+        return self.values | dict.fromkeys([TIME.name, *integrals], np.zeros(()))
+
+    @cached_property
+    def equilibria(self) -> Equilibria:
+        """Those of the probe. With many variables this takes seconds, so ask only if needed."""
+        return find_equilibria(self.model, numeric(self.probe))
+
+    def expression(self, text: str, *keys: str, constant: bool = False) -> str:
+        """Check an expression among the settings, and return it in one spelling."""
+        with located(*keys):
+            parsed = self.model.parse_constant(text) if constant else self.model.parse(text)
+            if constant and not np.isfinite(evaluate([parsed], self.values)).all():
+                raise InputError(f"{text!r} is not finite in every cell. Check the values it uses.")
+        self.used.append(parsed)
+        return to_text(parsed)
+
+    def by_variable(self, texts: Mapping[str, str], key: str, *, constant: bool) -> dict[str, str]:
+        with located(key):
+            require_variables(texts, self.model.variables)
+        return {name: self.expression(texts[name], key, name, constant=constant) for name in texts}
+
+    def unless_swept(self, name: str, value: T) -> T | None:
+        return None if name in self.options else value
+
+    def extinction(self, given: PathSettings) -> dict[str, str]:
+        """Check that paths can start, and return where they end."""
+        model = self.model
+        self.used.extend(model.start.values())
+        extinction = self.by_variable(given.extinction, "extinction", constant=True)
+        for name, start in zip(model.variables, self.starts, strict=True):
+            key = "sweep" if name in self.sweep else "start"
+            if not np.isfinite(start).all():
+                raise InputError(
+                    "is not finite in every cell. Check the values it uses.", key, name
+                )
+            if model.nonnegative and start.min() < 0:
+                remedy = "Start at 0 or above, or give the model `nonnegative: false`."
+                raise InputError(f"{start.min():g} is negative. {remedy}", key, name)
+        rates = at_states(model, model.equations.values(), self.starts, self.initially)
+        for name, rate in zip(model.variables, rates, strict=True):
+            if not np.isfinite(rate).any() and not set(self.sweep) & set(model.variables):
+                remedy = "Look for a division by zero, or a root or logarithm of a negative number."
+                raise InputError(f"the rate of {name} has no value at the start. {remedy}", "model")
+        if model.season and not (self.season_lengths > 0).all():
+            raise InputError("must be above zero in every cell.", "model", "season", "length")
+        return extinction
+
+    def observables(self, given: SeriesSettings) -> dict[str, str]:
+        """Check the saved times, and return what is saved at them beside the variables."""
+        check_limit("saved times", given.samples, "Save fewer.", "samples")
+        texts = self.model_observables | given.observables
+        return {name: self.expression(texts[name], "observables", name) for name in texts}
+
+    @property
+    def season_lengths(self) -> Array:
+        season = self.model.season
+        return evaluate([season.length], self.values)[0] if season else np.array([np.inf])
+
+    @cached_property
+    def rates_at_start(self) -> Array:
+        """The moduli of the Jacobian's eigenvalues, shape (variables, cells). The slopes are
+        finite differences, as the symbolic ones of a large model take a second."""
+        size, equations = len(self.starts), self.model.equations.values()
+        steps = DIFFERENCE_STEP * np.where(self.starts == 0, 1, np.abs(self.starts))
+        moved = self.starts[:, None] + np.eye(size, size + 1)[:, :, None] * steps[:, None]
+        rates = at_states(self.model, equations, moved, self.initially)
+        with np.errstate(all="ignore"):
+            matrices = ((rates[:, :-1] - rates[:, -1:]) / steps).T
+        return np.abs(np.linalg.eigvals(np.nan_to_num(matrices, posinf=0, neginf=0))).T
+
+    def typical_rate(self, rates: Array) -> float:
+        """How fast the state turns over: the median over the cells of the second fastest of the
+        ``rates``. The fastest is often a transient that steps outgrow."""
+        if self.model.season:
+            return 10 / float(np.median(self.season_lengths))
+        return float(np.median(np.sort(rates, axis=0)[-2:][0])) or float(rates.max()) or 1.0
+
+
+def evaluation_seconds(expressions: Iterable[Expr]) -> float:
+    """Roughly the time for a kernel to evaluate the expressions for one path."""
+    listed = list(expressions)
+    calls = {call for each in listed for call in _calls(each)}
+    return 0.03e-9 * sum(measure(each)[0] for each in listed) + 1e-9 * len(calls)
+
+
+def _calls(expression: Expr) -> set[Expr]:
+    inner = {call for part in expression.args for call in _calls(part)}
+    return inner | {expression} if expression.is_Function else inner
+
+
+def step_seconds(model: Model) -> float:
+    """Roughly the time for one adaptive step of one path."""
+    return 3e-9 * len(model.variables) + 7 * evaluation_seconds(model.equations.values())
+
+
+def search_seconds(draft: Draft) -> float:
+    """Roughly the time to find the equilibria of one cell."""
+    variables, equilibria = draft.equilibria.points.shape[:2]
+    if not is_algebraic(draft.model):
+        return 1e-5 * 5 ** min(variables, 5)
+    return 1e-6 * equilibria * (1 if variables <= 2 else variables**2 / 2.5)
+
+
+def round_up(value: float) -> float:
+    """Round to 1, 2 or 5 times a power of ten, so that a default rarely moves when a sweep does.
+
+    >>> round_up(0.034), round_up(200)
+    (0.05, 200.0)
+    """
+    exponent = math.floor(math.log10(value))
+    steps = (float(f"{digit}e{exponent}") for digit in (1, 2, 5, 10))
+    return next(step for step in steps if step >= value * (1 - 1e-9))

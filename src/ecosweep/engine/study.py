@@ -1,0 +1,112 @@
+"""A study as jobs see it. The Snakefile imports this, so it imports nothing heavy itself."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
+
+from ecosweep.engine.spec import SeriesSpec, Spec
+
+if TYPE_CHECKING:
+    from ecosweep.arrays import Array
+    from ecosweep.model.model import Model
+
+Value: TypeAlias = float | str
+Sweep: TypeAlias = dict[str, list[Value]]
+SpecT = TypeVar("SpecT", bound=Spec)
+SpecT_co = TypeVar("SpecT_co", bound=Spec, covariant=True)
+
+
+@dataclass(frozen=True)
+class Style:
+    """A study's `plot` settings, and what its model says of names."""
+
+    title: str = ""
+    x: str | None = None
+    y: str | None = None
+    cells: list[dict[str, Value]] = field(default_factory=list)
+    curves: dict[str, str] = field(default_factory=dict)
+    symbols: dict[str, str] = field(default_factory=dict)
+    labels: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Study(Generic[SpecT_co]):
+    kind: str
+    seed: int
+    model_text: dict[str, Any]  # the model's mapping, with the study's values put in
+    sweep: Sweep
+    spec: SpecT_co
+    replicates: int = 1
+    block: int = 1  # replicates that are reduced together
+    order: list[str] = field(default_factory=list)  # the variables as the user listed them
+    style: Style = field(default_factory=Style)
+    inputs: Mapping[str, Array] = field(default_factory=dict)  # what was read from data files
+
+    @property
+    def model(self) -> Model:
+        numeric = [name for name, values in self.sweep.items() if not isinstance(values[0], str)]
+        return _parsed(json.dumps(self.model_text, sort_keys=True), tuple(sorted(numeric)))
+
+    @property
+    def variables(self) -> list[str]:
+        """In the order of computed arrays."""
+        return sorted(self.order)
+
+    @property
+    def observables(self) -> dict[str, str]:
+        return self.spec.observables if isinstance(self.spec, SeriesSpec) else {}
+
+    def before_analysis(self) -> Study[SpecT_co]:
+        """Return only what decides data.zarr."""
+        return replace(self, spec=self.spec.before_analysis(), style=Style())
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return plain values, in which each input stands as its key."""
+        keys = {name: input_key(array) for name, array in self.inputs.items()}
+        return vars(self) | {
+            "spec": self.spec.as_dict(),
+            "style": asdict(self.style),
+            "inputs": keys,
+        }
+
+    @staticmethod
+    def from_dict(
+        plain: Mapping[str, Any], spec: type[SpecT], load_input: Callable[[str], Array]
+    ) -> Study[SpecT]:
+        typed = {
+            "spec": spec.from_dict(plain["spec"]),
+            "style": Style(**plain["style"]),
+            "inputs": {name: load_input(key) for name, key in plain["inputs"].items()},
+        }
+        return Study(**{**plain, **typed})
+
+
+def input_key(array: Array) -> str:
+    return hashlib.sha256(str(array.shape).encode() + array.tobytes()).hexdigest()[:20]
+
+
+@lru_cache(maxsize=16)
+def _parsed(text: str, swept: tuple[str, ...]) -> Model:
+    from ecosweep.model.model import build_model  # sympy, which some stages can do without
+
+    return build_model(json.loads(text), swept)
+
+
+@dataclass(frozen=True)
+class Cost:
+    """A rough estimate for one cell, with all its replicates."""
+
+    seconds: float
+    bytes: float  # in memory
+    lane_cells: int = 1  # cells that cost little more together than one does alone
+    compressed: float = 0.6  # the share of those bytes that a store takes on disk
+
+    @property
+    def stored_bytes(self) -> float:
+        """On disk, in the shards and in data.zarr together."""
+        return 2 * self.compressed * self.bytes

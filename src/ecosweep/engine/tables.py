@@ -1,0 +1,92 @@
+"""From a study's dataset to tidy tables, a slab at a time."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ecosweep.engine.spec import Spec
+from ecosweep.engine.study import Study
+
+Tables: TypeAlias = dict[str, pd.DataFrame]
+
+SLAB_BYTES = 48_000_000
+
+
+def swept(study: Study[Spec], data: xr.Dataset) -> list[str]:
+    """Return the swept names in the order that the dataset has them."""
+    return [name for name in data.attrs["swept"].split() if name in study.sweep]
+
+
+def slabs(data: xr.Dataset, dims: Sequence[str]) -> Iterator[xr.Dataset]:
+    """Load the dataset piece by piece, cut along the longest of ``dims``."""
+    if not dims:
+        yield data.load()
+        return
+    longest = max(sorted(dims), key=lambda name: data.sizes[name])
+    step = max(int(data.sizes[longest] * SLAB_BYTES / max(data.nbytes, 1)), 1)
+    for start in range(0, data.sizes[longest], step):
+        yield data.isel({longest: slice(start, start + step)}).load()
+
+
+def by_slab(
+    function: Callable[[xr.Dataset], xr.Dataset], data: xr.Dataset, dims: Sequence[str]
+) -> xr.Dataset:
+    results = [function(slab) for slab in slabs(data, dims)]
+    if len(results) == 1:
+        return results[0]
+    longest = max(sorted(dims), key=lambda name: data.sizes[name])
+    return xr.concat(results, longest, data_vars="minimal", coords="minimal", compat="override")
+
+
+def words(codes: xr.DataArray) -> xr.DataArray:
+    """Turn a category's codes into its words."""
+    meanings = np.array(["", *codes.attrs["flag_meanings"].split()], object)
+    return xr.DataArray(meanings[codes.values], codes.coords, codes.dims)
+
+
+def tidy(results: xr.Dataset, dims: Sequence[str]) -> pd.DataFrame:
+    """Return a row for each combination of ``dims``, with categories in words."""
+    columns = {
+        name: words(array) if "flag_meanings" in array.attrs else array
+        for name, array in results.data_vars.items()
+    }
+    if not dims:
+        return pd.DataFrame({name: [array.item()] for name, array in columns.items()})
+    table = xr.Dataset(columns, {name: results[name] for name in dims})
+    return table.to_dataframe(dims).reset_index()[[*dims, *columns]]
+
+
+def warn(table: pd.DataFrame, conditions: Mapping[str, Any]) -> pd.DataFrame:
+    """Add the column `warning`: in each row, the messages whose conditions hold there."""
+    text = np.full(len(table), "", object)
+    for message, holds in conditions.items():
+        rows = np.broadcast_to(np.asarray(holds, bool), len(table))
+        text[rows] = text[rows] + f"{message} "
+    return table.assign(warning=[entry.rstrip() for entry in text])
+
+
+def per_cell(
+    function: Callable[[xr.Dataset], list[dict[str, Any]]], data: xr.Dataset, dims: Sequence[str]
+) -> pd.DataFrame:
+    """Collect the rows that ``function`` makes of each cell, behind the cell's swept values."""
+    rows = []
+    for slab in slabs(data, dims):
+        for index in np.ndindex(*(slab.sizes[name] for name in dims)):
+            cell = slab.isel(dict(zip(dims, index, strict=True)))
+            labels = {name: cell[name].item() for name in dims}
+            rows += [labels | row for row in function(cell)]
+    return pd.DataFrame(rows)
+
+
+def warnings_in(tables: Tables) -> list[str]:
+    """Return each distinct warning of the tables once, with how many rows have it if not all do."""
+    sentences = []
+    for name, table in tables.items():
+        texts = table["warning"].dropna() if "warning" in table else pd.Series()
+        for text, rows in texts[texts != ""].value_counts(sort=False).items():
+            share = f" This concerns {rows:,} of the {len(table):,} rows of `{name}`."
+            sentences.append(text + (share if rows < len(table) else ""))
+    return sentences

@@ -1,0 +1,66 @@
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+from ecosweep.engine.study import Study
+from ecosweep.engine.tables import Tables, by_slab, swept, tidy, warn
+from ecosweep.kinds.noise.outputs import TABLES
+from ecosweep.kinds.noise.spec import NoiseSpec
+from ecosweep.kinds.stochastic.step_error import growth_error
+
+
+def analyse(study: Study[NoiseSpec], data: xr.Dataset) -> Tables:
+    dims = swept(study, data)
+    ends = TABLES["summary"].extra_columns(study)
+    fitted = ["msd", "msd_residual", "msd_linear", "survivors", "survival", "diverged", "jacobian"]
+    table = tidy(by_slab(partial(_measure, study, ends), data[fitted + ends], dims), dims)
+
+    if per := study.spec.fit_per:
+        from ecosweep.model.program import evaluate  # sympy, which a plain slope can do without
+
+        cells = {name: table[name].to_numpy() for name in dims if name in study.model.parameters}
+        divisor = evaluate([study.model.parse(per)], study.model.values(cells))[0]
+        for name in ("msd_slope", "msd_slope_stderr", "msd_slope_linear"):
+            table[name] /= np.where(divisor == 0, np.nan, divisor)
+        table["msd_slope_stderr"] = table["msd_slope_stderr"].abs()
+    survivors, diverged, drift = (table.pop(name) for name in ("survivors", "diverged", "@drift"))
+    warnings = {
+        "The start is at or below `extinction`.": table.pop("@starters") == 0,
+        "Some paths overflowed or lost their value. Try a shorter `dt`.": diverged > 0,
+        "No path survives the fit's window.": survivors == 0,
+        "Under 30 paths survive the fit's window, so errors are rough.": survivors.between(1, 29),
+        "Over a tenth of the paths end within the fit's window; the slope is the survivors'.": (
+            survivors.between(1, 0.9 * study.replicates - 1e-9)
+        ),
+        "The step `dt` alone changes the linear variance by over 5%.": drift > 0.05,
+    }
+    return {"summary": warn(table, warnings)}
+
+
+def _measure(study: Study[NoiseSpec], ends: list[str], slab: xr.Dataset) -> xr.Dataset:
+    low, high = study.spec.fit_window or (0, study.spec.time)
+    window = slab.sel(time=slice(low - 1e-9 * high, high + 1e-9 * high))
+    centred = window["time"] - window["time"].mean()
+    weights = centred / (centred**2).sum()
+
+    def slope(name: str) -> xr.DataArray:
+        return (window[name] * weights).sum("time", skipna=False)
+
+    # The slope is linear in msd, so each batch's part in its error is the slope of its residual.
+    batches = slab.sizes["batch"]
+    variance = (
+        (slope("msd_residual") ** 2).sum("batch", skipna=False) * batches / (batches - 1 or np.nan)
+    )
+    last = slab.isel(time=-1, drop=True)
+    return xr.Dataset(
+        {
+            "msd_slope": slope("msd"),
+            "msd_slope_stderr": variance**0.5,
+            "msd_slope_linear": slope("msd_linear"),
+            **{name: last[name] for name in ("survival", *ends, "diverged")},
+            "survivors": window["survivors"].isel(time=-1, drop=True),
+            "@starters": slab["survivors"].isel(time=0, drop=True),
+            "@drift": growth_error(study.spec, slab, high),
+        }
+    )

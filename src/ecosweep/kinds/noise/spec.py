@@ -1,0 +1,22 @@
+from dataclasses import dataclass, field
+
+from ecosweep.engine.reducers import Computed, Reducer
+from ecosweep.engine.spec import FOR_ANALYSIS
+from ecosweep.kinds.stochastic.spec import ENSEMBLE, LINEAR_EQUATION, EnsembleSpec, LangevinSpec
+
+
+@dataclass(frozen=True, kw_only=True)
+class NoiseSpec(LangevinSpec, EnsembleSpec):
+    fit_window: list[float] | None = field(default=None, metadata=FOR_ANALYSIS)
+    fit_per: str | None = field(
+        default=None, metadata=FOR_ANALYSIS
+    )  # None if the slope is divided by nothing
+
+
+COMPUTED = {
+    **ENSEMBLE,
+    **LINEAR_EQUATION,
+    "offset": Computed(("variable",)),
+    "by_batch": Computed(("time", "sum_and_count", "batch"), Reducer.SUM),
+    "diverged": Computed((), Reducer.SUM),
+}

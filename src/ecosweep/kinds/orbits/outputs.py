@@ -1,0 +1,30 @@
+from ecosweep.categories import Behaviour
+from ecosweep.engine.outputs import VARIABLE, WARNING, Output, Outputs, Table, dimension
+
+MEASURES = {
+    "period": Output((), "seasons or maxima after which the orbit repeats; 0 if none was found"),
+    "lyapunov": Output((), "largest Lyapunov exponent, per season or per unit time"),
+    "lyapunov_stderr": Output((), "its standard error, from eight stretches of the orbit"),
+    "duration": Output((), "time that one period takes"),
+    "behaviour": Output((), "what the period and the exponent add up to", Behaviour),
+}
+ARRAYS = {
+    **dimension("step", "number of the season or maximum"),
+    **VARIABLE,
+    "orbit": Output(
+        ("step", "variable"),
+        "state after each reset, or at the last 512 maxima (else the final state); NaN-padded",
+    ),
+    **MEASURES,
+}
+TABLES = {
+    "summary": Table((), {name: output.meaning for name, output in MEASURES.items()} | WARNING),
+    "extremes": Table(
+        ("variable",),
+        {
+            f"orbit_{name}": f"{name} of the orbit's points"
+            for name in ("minimum", "mean", "maximum")
+        },
+    ),
+}
+OUTPUTS = Outputs(ARRAYS, TABLES)

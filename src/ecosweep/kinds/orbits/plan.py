@@ -1,0 +1,58 @@
+import math
+
+import numpy as np
+
+from ecosweep.arrays import Array
+from ecosweep.engine.planning import Draft, Planned, round_up, step_seconds
+from ecosweep.engine.study import Cost
+from ecosweep.errors import InputError, located
+from ecosweep.kinds.orbits.settings import Settings
+from ecosweep.kinds.orbits.spec import OrbitsSpec
+from ecosweep.limits import check_limit
+from ecosweep.model.model import require_variables
+
+
+def plan(given: Settings, draft: Draft) -> Planned[OrbitsSpec]:
+    extinction, maxima_of = draft.extinction(given), None
+    if draft.model.season:
+        transient, keep = _seasons(given)
+        steps, points = (transient + keep) * _steps_per_season(draft), keep
+    else:
+        cycle = 2 * math.pi / draft.typical_rate(_rates(given, draft))
+        transient = round_up(500 * cycle) if given.transient is None else given.transient
+        keep = given.keep or round_up(200 * cycle)
+        maxima_of = given.maxima_of or draft.order[0]
+        with located("maxima_of"):
+            require_variables([maxima_of], draft.order)
+        steps, points = 150 * (transient + keep) / cycle, 512
+    check_limit("steps in a path", steps, "Shorten `transient` and `keep`.")
+    spec = OrbitsSpec(extinction=extinction, transient=transient, keep=keep, maxima_of=maxima_of)
+    seconds = 4 * steps * step_seconds(draft.model) + 6e-7 * points * len(draft.order)
+    size = 8 * points * len(draft.order)
+    return Planned(spec, Cost(seconds, size, lane_cells=16, compressed=0.35))
+
+
+def _rates(given: Settings, draft: Draft) -> Array:
+    """The eigenvalues' moduli at the first equilibrium if a default needs them, or at the start."""
+    if draft.model.forced or (given.transient is not None and given.keep):
+        return draft.rates_at_start
+    settled = np.hypot(draft.equilibria.real[:, 0], draft.equilibria.imag[:, 0])
+    return np.where(settled.max(axis=0) > 0, settled, draft.rates_at_start)
+
+
+def _seasons(given: Settings) -> tuple[float, float]:
+    if given.maxima_of:
+        raise InputError("is for flows: a seasonal orbit is taken at the resets.", "maxima_of")
+    counts = {"transient": 1000.0 if given.transient is None else given.transient}
+    counts["keep"] = given.keep or 256.0
+    for key, count in counts.items():
+        if not count.is_integer():
+            raise InputError(f"counts seasons, so it must be whole, not {count:g}.", key)
+    check_limit("saved times", counts["keep"], "Keep fewer seasons.", "keep")
+    return counts["transient"], counts["keep"]
+
+
+def _steps_per_season(draft: Draft) -> float:
+    """A season's steps grow with the logarithm of its fastest rate, as stiff ones are implicit."""
+    stiffness = float(draft.rates_at_start.max() * draft.season_lengths.mean())
+    return 2 + 100 * math.log1p(stiffness) * (1 if stiffness > 1e3 else 0.3)

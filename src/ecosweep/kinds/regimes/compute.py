@@ -1,0 +1,26 @@
+from functools import partial
+
+import numpy as np
+
+from ecosweep.arrays import Arrays, in_batches
+from ecosweep.categories import Search
+from ecosweep.dynamics.equilibria import find_equilibria
+from ecosweep.engine.study import Study
+from ecosweep.kinds.regimes.spec import RegimesSpec
+
+
+def compute(study: Study[RegimesSpec], cells: Arrays, replicates: range) -> Arrays:
+    return in_batches(partial(_classify, study), cells, max(2**17 >> len(study.order), 64))
+
+
+def _classify(study: Study[RegimesSpec], cells: Arrays) -> Arrays:
+    found = find_equilibria(study.model, cells)
+    return {
+        "regime": found.regime,
+        "equilibria": found.points.T,
+        "eigenvalue_real": found.real.T,
+        "eigenvalue_imag": found.imag.T,
+        "equilibrium_type": found.types.T,
+        "search": np.where(found.exhaustive, np.int8(Search.EXHAUSTIVE), np.int8(Search.NUMERICAL)),
+        "found": found.exists.sum(axis=0, dtype=np.int16),
+    }

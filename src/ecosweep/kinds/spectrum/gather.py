@@ -1,0 +1,51 @@
+import numpy as np
+
+from ecosweep.arrays import Arrays, total
+from ecosweep.dynamics.linear_noise import linear_spectrum
+from ecosweep.engine.cells import EVERYWHERE
+from ecosweep.engine.kind import Gathered
+from ecosweep.engine.pieces import Pieces
+from ecosweep.engine.study import Study
+from ecosweep.kinds.spectrum.spec import SpectrumSpec
+from ecosweep.statistics.welch import BATCHES, Segments
+
+KEPT = ("equilibrium", "jacobian", "noise_covariance", "sample_path")
+
+
+def gather(study: Study[SpectrumSpec], pieces: Pieces) -> Gathered:
+    segments = study.spec.segments
+    labels = {"angular_frequency": segments.frequencies, "batch": np.arange(BATCHES)}
+    yield EVERYWHERE, labels | {"time": np.concatenate([segments.times(0), segments.times(1)])}
+    for region, arrays in pieces():
+        linear = np.full((region.cells, len(study.order), len(segments.frequencies)), np.nan)
+        for cell in np.flatnonzero(np.isfinite(arrays["jacobian"]).all(axis=(1, 2))):
+            matrices = arrays["jacobian"][cell], arrays["noise_covariance"][cell]
+            linear[cell] = linear_spectrum(*matrices, segments.frequencies)
+        results = {name: arrays[name] for name in KEPT} | _averaged(arrays, segments)
+        results |= {"power_linear": linear, "survival": arrays["survivors"] / study.replicates}
+        yield region, results
+
+
+def _averaged(arrays: Arrays, segments: Segments) -> Arrays:
+    # With the batches first.
+    power, lowest = (arrays[name].swapaxes(0, 1).copy() for name in ("power", "lowest"))
+    counts = arrays["segments"].T[:, :, None, None]
+    count, batches = total(counts), total((counts > 0).astype(np.int32))
+    with np.errstate(all="ignore"):
+        # A constant reaches only the two lowest frequencies through Hann's window. Taking off the
+        # mean of all segments, and not each one's own, leaves those two unbiased.
+        mean = total(lowest[..., :1]) / (count * segments.length / 2)
+        leak = mean * np.array([segments.length / 2, -segments.length / 4])
+        power[..., :2] = np.maximum(power[..., :2] + leak * (counts * leak - 2 * lowest), 0)
+        power *= segments.spacing / (3 * segments.length / 8)
+        average = total(power) / count
+        residual = (power - counts * average) / count
+        variance = total(residual**2) * np.where(batches > 1, batches / (batches - 1), np.nan)
+        return {
+            "power": average,
+            "power_stderr": np.sqrt(variance),
+            "power_residual": residual.swapaxes(0, 1).astype(np.float32),
+            "mean": arrays["offset"] + mean[..., 0],
+            "segments": count.ravel().astype(np.int64),
+            "batches": batches.ravel(),
+        }

@@ -1,0 +1,34 @@
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ecosweep.engine.reducers import Computed, Reducer
+from ecosweep.engine.spec import FOR_ANALYSIS
+from ecosweep.kinds.stochastic.spec import LINEAR_EQUATION, LangevinSpec
+from ecosweep.statistics.welch import Segments
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpectrumSpec(LangevinSpec):
+    method: Literal["sde", "gillespie"]
+    max_events: int | None = None
+    time: float
+    burn_in: float
+    sample_interval: float
+    segment: float
+    fit_window: list[float] | None = field(default=None, metadata=FOR_ANALYSIS)
+    estimate: list[str] | None = field(default=None, metadata=FOR_ANALYSIS)
+
+    @property
+    def segments(self) -> Segments:
+        return Segments.covering(self.burn_in, self.time, self.sample_interval, self.segment)
+
+
+COMPUTED = {
+    **LINEAR_EQUATION,
+    **dict.fromkeys(("equilibrium", "offset"), Computed(("variable",))),
+    "sample_path": Computed(("time", "variable")),
+    "power": Computed(("batch", "variable", "angular_frequency"), Reducer.SUM),
+    "lowest": Computed(("batch", "variable", "lowest_frequency"), Reducer.SUM),
+    "segments": Computed(("batch",), Reducer.SUM),
+    "survivors": Computed((), Reducer.SUM),
+}

@@ -1,0 +1,1 @@
+"""What the kinds with random paths share. It is not a kind itself."""

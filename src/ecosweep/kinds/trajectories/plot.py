@@ -1,0 +1,74 @@
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ecosweep.engine.kind import Drawing
+from ecosweep.engine.study import Study
+from ecosweep.engine.tables import Tables
+from ecosweep.figures.overlay import Overlay
+from ecosweep.figures.phase_plane import draw_equilibria, draw_nullclines
+from ecosweep.figures.response import Measure, response
+from ecosweep.figures.series import time_series, title_panel
+from ecosweep.figures.style import INK, WINE
+from ecosweep.figures.view import Legend, View, add_legend, line, name_axes, panels
+from ecosweep.kinds.trajectories.spec import TrajectoriesSpec
+
+# With more variables, equilibria are many, slow to find, and say little once projected.
+MOST_PROJECTED = 4
+START = {"marker": "s", "linestyle": "none", "markersize": 3.5}
+COLLAPSE = {"marker": "x", "linestyle": "none", "markersize": 6, "color": WINE, "zorder": 7}
+
+
+def plot(study: Study[TrajectoriesSpec], data: xr.Dataset, tables: Tables) -> Iterator[Drawing]:
+    view = View(study, data, tables)
+    caption = "Each variable against time. A curve stops where its path collapses."
+    yield time_series(view, "time_series", view.data["state"], caption, linewidth=1.0)
+    if len(view.variables) > 1:
+        yield _phase_portraits(view)
+    if any(view.size(name) > 4 for name in view.dims):
+        first = view.data.isel(variable=0, drop=True)
+        measures = [
+            Measure(
+                f"mean {view.label(name)}", view.data["mean"].sel(variable=name, drop=True).load()
+            )
+            for name in view.variables[:3]
+        ]
+        measures.append(
+            Measure(f"period of {view.symbol(view.variables[0])}", first["period"].load())
+        )
+        yield from response(view, "measures", measures, "Means over time, and the period.")
+
+
+def _phase_portraits(view: View[TrajectoriesSpec]) -> Drawing:
+    model, (x, y) = view.study.model, view.preferred(view.variables)[:2]
+    dynamic = [name for name in view.dims if name in model.parameters_behind(model.dynamics)]
+    # Paths that differ only in their start share a panel.
+    overlay = Overlay(view, [name for name in view.dims if name not in dynamic], most_panels=6)
+    cells = view.selections(dynamic, 9)
+    figure, axes = panels(len(cells), aspect=0.85)
+    # A line would join the states on either side of a reset, as if the path went that way.
+    look: dict[str, Any] = {"marker": ".", "ls": "none", "ms": 2} if model.season else {"lw": 0.7}
+    legend: Legend = {"start": line(color=INK, **START)}
+    for panel, cell in zip(axes, cells, strict=True):
+        paths = [each for other in overlay.panels for each in overlay.series(cell | other)]
+        for selection, _ in paths:
+            chosen = (
+                view.data[["state", "final", "end_time"]].sel(selection).sel(variable=[x, y]).load()
+            )
+            states = chosen["state"].dropna("time").values
+            panel.plot(*np.vstack([states, chosen["final"].values]).T, color=INK, **look)
+            panel.plot(*states[:1].T, color=INK, **START)
+            if len(states) < view.size("time"):
+                panel.plot(*chosen["final"].values, **COLLAPSE)
+                legend["end of a path"] = line(**COLLAPSE)
+        if not (model.season or model.forced) and len(view.variables) <= MOST_PROJECTED:
+            legend |= draw_equilibria(panel, view, paths[0][0], x, y, reach=0.3)
+            if len(view.variables) == 2:
+                legend |= draw_nullclines(panel, view, paths[0][0], x, y)
+        title_panel(panel, view, cell, len(cells))
+    name_axes(axes, view.label(x), view.label(y))
+    add_legend(figure, legend)
+    caption = "Paths in the phase plane" + (", projected." if len(view.variables) > 2 else ".")
+    return Drawing("phase_portrait", figure, caption + view.shown(len(cells), dynamic))

@@ -1,0 +1,1 @@
+"""Statistical methods: arrays go in, and arrays come out."""

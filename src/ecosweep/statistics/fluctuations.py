@@ -1,0 +1,41 @@
+"""How widely and how regularly single paths swing, which an ensemble's mean smooths away."""
+
+import numpy as np
+
+from ecosweep.arrays import Array
+
+FEWEST_SAMPLES = 16
+MEASURES = ("level", "spread", "relative_spread", "periodicity", "cycle_time")
+
+
+def fluctuations(paths: Array, spacing: float) -> tuple[dict[str, float], int]:
+    """Return each measure's mean over the paths with its error, and how many were long enough.
+
+    ``paths`` has a row for each, which is NaN once it has ended.
+    """
+    lasting = (path[~np.isnan(path)] for path in paths)
+    measured = [_measure(path, spacing) for path in lasting if len(path) >= FEWEST_SAMPLES]
+    found = {}
+    for name, values in zip(MEASURES, np.reshape(measured, (-1, len(MEASURES))).T, strict=True):
+        known = values[np.isfinite(values)]
+        found[name] = known.mean() if len(known) else np.nan
+        found[f"{name}_stderr"] = (
+            known.std(ddof=1) / len(known) ** 0.5 if len(known) > 1 else np.nan
+        )
+    return found, len(measured)
+
+
+def _measure(path: Array, spacing: float) -> tuple[float, ...]:
+    level, spread = float(path.mean()), float(path.std())
+    if not spread:
+        return level, 0.0, 0.0, 0.0, np.nan
+    power = np.abs(np.fft.rfft(path - level, 2 * len(path))) ** 2
+    correlation = np.fft.irfft(power)[: len(path)] / (len(path) * spread**2)
+    # The first trough and peak are the extremes of the first negative and next positive stretch.
+    changes = np.flatnonzero(np.diff(correlation < 0)) + 1
+    periodicity, lag = 0.0, np.nan
+    if len(changes) >= 2:
+        crest = correlation[changes[1] : changes[2] if len(changes) > 2 else None]
+        periodicity = float(crest.max() - correlation[changes[0] : changes[1]].min()) / 2
+        lag = float(changes[1] + crest.argmax()) * spacing
+    return level, spread, spread / abs(level) if level else np.nan, periodicity, lag

@@ -1,0 +1,1 @@
+"""Periods, spectra and lags of measured series, whose times may be uneven."""

@@ -1,1 +1,0 @@
-"""Basins of attraction: where does each start end up?"""

@@ -1,1 +1,0 @@
-"""Ensembles of a stochastic differential equation: how does noise spread the paths?"""

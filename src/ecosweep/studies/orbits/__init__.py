@@ -1,1 +1,0 @@
-"""Orbit diagrams: what is left after the transient, with what period, and how chaotic?"""

@@ -1,1 +1,0 @@
-"""Regime maps: which equilibria are there in each cell, and are they stable?"""

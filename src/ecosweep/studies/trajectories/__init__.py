@@ -1,1 +1,0 @@
-"""Deterministic paths: what does the model do from this start?"""

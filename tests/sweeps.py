@@ -1,0 +1,2 @@
+def between(first, last, points, **more):
+    return {"from": first, "to": last, "points": points, **more}
