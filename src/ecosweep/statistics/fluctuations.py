@@ -4,7 +4,7 @@ import numpy as np
 
 from ecosweep.arrays import Array
 
-FEWEST_SAMPLES = 16
+FEWEST_SAMPLES = 16  # a shorter path has too few lags to show a trough and a peak of correlation
 MEASURES = ("level", "spread", "relative_spread", "periodicity", "cycle_time")
 
 
@@ -35,7 +35,7 @@ def _measure(path: Array, spacing: float) -> tuple[float, ...]:
     changes = np.flatnonzero(np.diff(correlation < 0)) + 1
     periodicity, lag = 0.0, np.nan
     if len(changes) >= 2:
-        crest = correlation[changes[1] : changes[2] if len(changes) > 2 else None]
-        periodicity = float(crest.max() - correlation[changes[0] : changes[1]].min()) / 2
-        lag = float(changes[1] + crest.argmax()) * spacing
+        peak = correlation[changes[1] : changes[2] if len(changes) > 2 else None]
+        periodicity = float(peak.max() - correlation[changes[0] : changes[1]].min()) / 2
+        lag = float(changes[1] + peak.argmax()) * spacing
     return level, spread, spread / abs(level) if level else np.nan, periodicity, lag

@@ -18,6 +18,12 @@ from ecosweep.statistics.whittle import (
 
 FITTED = ("fit_a", "fit_b", "fit_frequency", "fit_damping")
 LARGEST_ERRORS = 0.1, 0.5  # relative, of ω0 and Γ. Beyond them a linear error means little.
+MISFIT_DEVIATIONS = 4  # standard deviations allowed to sampling error, so chance rarely warns
+# The default band on each side of the peak: its flanks, and enough ordinates for four parameters.
+BAND_WIDTHS, BAND_ORDINATES = 4, 8
+# First guesses, in the terms of `Spectrum._oscillator`.
+RESONANT_START, OVERDAMPED_START = (0.5, 0.5, 0, 0), (1, 0, 0.5, 1.5)
+NOMINAL_ERROR = 1e-9  # relative, for an exact spectrum: `estimated_peak` takes none as unknown
 
 
 def stderr(parts: Array, batches: int) -> Array:
@@ -30,7 +36,7 @@ def stderr(parts: Array, batches: int) -> Array:
 def misfit(power: Array, residuals: Array, expected: Array, batches: int) -> float:
     """Return the relative departure from a fit that sampling error clearly cannot explain."""
     noise = np.mean((stderr(residuals, batches) / expected) ** 2)
-    allowance = noise * (1 + 4 * np.sqrt(4 / len(power) + 2 / max(batches, 1)))
+    allowance = noise * (1 + MISFIT_DEVIATIONS * np.sqrt(4 / len(power) + 2 / max(batches, 1)))
     return float(np.sqrt(np.fmax(np.mean((power / expected - 1) ** 2) - allowance, 0)))
 
 
@@ -63,7 +69,7 @@ class Spectrum:
     def band(self, window: list[float] | None) -> Array:
         """By default the peak and its flanks. Far from it, faint harmonics would rule the fit."""
         frequencies, centre = self.segments.frequencies, self.peak[0][0]
-        reach = max(4 * self.width, 8 * frequencies[1])
+        reach = max(BAND_WIDTHS * self.width, BAND_ORDINATES * frequencies[1])
         low, high = window or (centre - reach, centre + reach)
         return (frequencies > 0) & (frequencies >= low) & (frequencies <= high * (1 + 1e-9))
 
@@ -77,18 +83,18 @@ class Spectrum:
         def expected(free: Array) -> Array:
             return expectation(oscillator_autocovariance(expectation.lags, *self._oscillator(free)))
 
-        starts = [np.array([0.5, 0.5, 0, 0])]
+        starts = [np.array(RESONANT_START)]
         if self.width > self.peak[0][0] / 2:  # it may be overdamped
-            starts.append(np.array([1, 0, 0.5, 1.5]))
+            starts.append(np.array(OVERDAMPED_START))
         fit = fit_spectrum(lambda free: expected(free)[band], self.power[band], starts)
         values = self._oscillator(fit.parameters)
-        slopes = approx_fprime(fit.parameters, self._oscillator)
-        errors = stderr(self.residuals[:, band] @ (slopes @ fit.response).T, self.batches)
+        jacobian = approx_fprime(fit.parameters, self._oscillator)
+        errors = stderr(self.residuals[:, band] @ (jacobian @ fit.response).T, self.batches)
         row = {
             "@misfit": misfit(self.power[band], self.residuals[:, band], fit.expected, self.batches)
         }
         # One periodogram has no scatter to judge by, but each ordinate's error is about its mean.
-        rough = np.sqrt(2) * np.linalg.norm(slopes @ fit.response * fit.expected, axis=1)
+        rough = np.sqrt(2) * np.linalg.norm(jacobian @ fit.response * fit.expected, axis=1)
         vague = ((errors if self.batches > 1 else rough)[2:] > values[2:] * LARGEST_ERRORS).any()
         if pinned := fit.converged and fit.identified[2:].all() and not vague:
             row |= dict(zip(FITTED, values, strict=True))
@@ -105,7 +111,8 @@ class Spectrum:
             blurred = expected(fit.parameters)
         else:
             return row
-        height = estimated_peak(self.segments.frequencies, blurred, 1e-9 * blurred[None])[0][1]
+        residuals = NOMINAL_ERROR * blurred[None]
+        height = estimated_peak(self.segments.frequencies, blurred, residuals)[0][1]
         return row | {"peak_bias": height / true_height - 1}
 
     def _oscillator(self, free: Array) -> Array:

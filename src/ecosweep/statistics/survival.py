@@ -24,7 +24,7 @@ class SurvivalCurve:
         return np.where((times > self.times[-1]) & (levels > 0), np.nan, levels)
 
     def median(self) -> float:
-        reached = self.levels[1:] <= 0.5 + 1e-12
+        reached = self.levels[1:] <= 0.5 + 1e-12  # a product that is ½ may have been rounded up
         return float(self.times[reached.argmax()]) if reached.any() else np.nan
 
     def mean(self) -> tuple[float, float]:

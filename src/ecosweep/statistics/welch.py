@@ -6,7 +6,7 @@ import numpy as np
 
 from ecosweep.arrays import Array
 
-BATCHES = 32
+BATCHES = 32  # whose scatter gives the errors: fewer make those rough, and each stores a spectrum
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ecosweep.arrays import Array
 
-BOX = 5
+BOX = 5  # starts a side: fewer give rough shares of the outcomes, and more blur the boundary
 
 
 def entropies(outcome: Array) -> tuple[float, float]:

@@ -23,7 +23,7 @@ def assign_labels(attractors: Attractors, shape: tuple[int, ...]) -> Array:
         rows = np.flatnonzero(sort.ravel() == number)
         rows = rows[np.lexsort((*-mean[rows].T[::-1], attractors.cell[rows]))]
         cells, branch = attractors.cell[rows], np.zeros(len(rows), int)
-        if (np.diff(cells) == 0).any():
+        if (np.diff(cells) == 0).any():  # match by the means, minima and maxima
             branch = match_branches(cells, attractors.signature[rows, : 3 * mean.shape[1]], shape)
         labels[rows] = used + 1 + branch
         used += branch.max() + 1

@@ -16,7 +16,15 @@ from ecosweep.dynamics.basins.tracing import trace
 from ecosweep.dynamics.basins.tubes import Tubes
 from ecosweep.dynamics.floors import THRESHOLD_AT_ZERO
 
-ROUNDS, TRIALS = 14, 8
+ROUNDS, TRIALS = 14, 8  # each trial integrates a path: more tighten the bound, and take longer
+# The step, relative to the best shock so far. It starts wide enough to turn the shock, and ends
+# under 1%. A faster decay would stall the search before it reaches the nearest boundary.
+FIRST_STEP, STEP_DECAY = 0.6, 0.72
+LEAST_SHORTENING = 0.02  # as a share of the step, so that every trial that leaves is a gain
+NEARLY_ABSENT = 1e-9  # of a typical size. At exactly zero a species would be absent for good.
+# Times the tolerance of clustering: a return wrongly taken for a departure would break the bound.
+RETURN_MARGIN = 2
+POINTS_AT_ONCE = 1024  # bounds the memory for their distances to every state of an orbit
 
 
 def smallest_shocks(
@@ -54,14 +62,13 @@ def smallest_shocks(
         anchors[row], shocks[row] = near[:, least], shock[:, least]
 
     size, cell = len(starts), np.repeat(attractors.cell[rows], TRIALS)
-    # Never exactly zero, where a species would be absent for good.
-    lowest = 1e-9 * landscape.typical[:, cell] if landscape.model.nonnegative else -np.inf
+    lowest = NEARLY_ABSENT * landscape.typical[:, cell] if landscape.model.nonnegative else -np.inf
     pattern = spread_points(ROUNDS * TRIALS, size + 1).reshape(size + 1, ROUNDS, 1, TRIALS)
     for number in range(ROUNDS):
-        stride, best = 0.6 * 0.72**number, shocks[rows].T[:, :, None]
+        step, best = FIRST_STEP * STEP_DECAY**number, shocks[rows].T[:, :, None]
         length = np.sqrt(total(best**2))
-        turned = best + stride * length * (2 * pattern[:-1, number] - 1) * (size > 1)
-        closer = 1 - stride * (0.02 + 0.98 * pattern[-1, number] ** 2)
+        turned = best + step * length * (2 * pattern[:-1, number] - 1) * (size > 1)
+        closer = 1 - step * (LEAST_SHORTENING + (1 - LEAST_SHORTENING) * pattern[-1, number] ** 2)
         moves = turned * (closer * length / (np.sqrt(total(turned**2)) + 1e-300))
         trials = np.maximum((anchors[rows].T[:, :, None] + moves).reshape(size, -1), lowest)
         leaves = _leaves(landscape, tubes, attractors, np.repeat(rows, TRIALS), trials)
@@ -79,8 +86,8 @@ def _from_nearest(orbit: Array, points: Array) -> tuple[Array, Array]:
     """Return the state of the orbit nearest each point, and the way from there to the point."""
     near = orbit
     if orbit.shape[1] > 1:
-        blocks = np.array_split(points, -(-points.shape[1] // 1024), axis=1)
-        squares = (total((block[:, None] - orbit[:, :, None]) ** 2) for block in blocks)
+        chunks = np.array_split(points, -(-points.shape[1] // POINTS_AT_ONCE), axis=1)
+        squares = (total((chunk[:, None] - orbit[:, :, None]) ** 2) for chunk in chunks)
         near = orbit[:, np.concatenate([each.argmin(axis=0) for each in squares])]
     return np.broadcast_to(near, points.shape), points - near
 
@@ -94,5 +101,5 @@ def _leaves(
     alike = has_signature(fates.fate, fates.trap) & (fates.fate == attractors.fate[rows])
     if alike.any():
         apart = signatures.distance(fates.signature[alike], attractors.signature[rows[alike]])
-        returns[alike] = apart < 2 * signatures.tolerance(fates.fate[alike])
+        returns[alike] = apart < RETURN_MARGIN * signatures.tolerance(fates.fate[alike])
     return ~returns & (fates.fate != Fate.UNDECIDED)

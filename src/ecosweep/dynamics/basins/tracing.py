@@ -8,7 +8,8 @@ from ecosweep.dynamics.basins import signatures
 from ecosweep.kernels.flow import integrate
 from ecosweep.model.model import Model
 
-# The points on each sort of attractor, and the periods that they span.
+# The points on each sort of attractor, and the periods that they span. One period closes a
+# cycle, but an irregular attractor fills in only over many. Fewer points overstate distances to it.
 COVERAGE = {Fate.CYCLE: (257, 1), Fate.IRREGULAR: (2049, 64)}
 
 

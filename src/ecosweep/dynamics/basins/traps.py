@@ -15,9 +15,19 @@ from ecosweep.dynamics.linear_noise import stationary_covariance
 from ecosweep.model.calculus import at_states, linearise
 from ecosweep.model.model import Model
 
-RADII = 2.0 ** np.arange(-22, 1)  # of the longest axis, relative to the equilibrium
-MARGIN = 0.7
-SMALL = 1e-3  # the relative size of a trap where the linearisation has no say
+# Of the longest axis, relative to the equilibrium: from where the equations are all but linear.
+RADII = 2.0 ** np.arange(-22, 1)
+DIRECTIONS_PER_VARIABLE = 12  # sampled besides the axes: fewer could miss where the flow leads out
+# Two margins for the flow between the samples: the share of the linear decay that each must keep,
+# and the trap's radius as a share of the last shell on which they all do.
+LEAST_DECAY, SAFETY_FACTOR = 0.25, 0.7
+NEIGHBOUR_SHARE = 0.5  # of the way to the nearest other equilibrium, which must stay outside
+# The relative size of a trap where an eigenvalue is zero. Paths approach it only algebraically,
+# so a smaller one takes far longer to reach.
+NONHYPERBOLIC_RADIUS = 1e-3
+EIGENVECTOR_TOLERANCE = 1e-9  # a component of a unit vector this near zero has no sign
+EIGENVALUE_FLOOR = 1e-15  # of the largest: rounding could make a smaller one negative
+ENTRIES_AT_ONCE = 256  # of the Jacobians treated together, which bounds the memory for the shells
 
 
 @dataclass(frozen=True)
@@ -44,9 +54,10 @@ def build_traps(model: Model, values: Arrays, found: Equilibria, floors: Array) 
     centres = np.full((count, variables, cells), np.nan)
     matrices = np.zeros((count, variables, variables, cells))
     centres[slot, :, cell] = found.points[:, which, cell].T
-    matrices[slot, :, :, cell] = np.eye(variables) / (SMALL * scales[:, which, cell].T[:, None])
+    half_axes = NONHYPERBOLIC_RADIUS * scales[:, which, cell].T[:, None]
+    matrices[slot, :, :, cell] = np.eye(variables) / half_axes
     linear = np.flatnonzero(found.stable[which, cell])
-    step = max(256 // variables**2, 1)
+    step = max(ENTRIES_AT_ONCE // variables**2, 1)
     for first in range(0, len(linear), step):
         some = linear[first : first + step]
         at, among = slot[some], cell[some]
@@ -70,9 +81,10 @@ def _attracts_at_threshold(model: Model, values: Arrays, found: Equilibria, scal
         there = select(values, cell)
         left, _, right = np.linalg.svd(linearise(model, point, there)[0] * scale / scale[:, None])
         along = right[-1] * np.sign(right[-1][point == 0].sum())
-        rates = at_states(model, model.equations.values(), point + SMALL * scale * along, there)
+        displaced = point + NONHYPERBOLIC_RADIUS * scale * along
+        rates = at_states(model, model.equations.values(), displaced, there)
         back = (left[:, -1] @ (rates / scale)) * (left[:, -1] @ along) < 0
-        attracts[which, cell] = back and along[point == 0].min() > -1e-9
+        attracts[which, cell] = back and along[point == 0].min() > -EIGENVECTOR_TOLERANCE
     return attracts
 
 
@@ -83,7 +95,7 @@ def _ellipsoids(
     jacobian = linearise(model, centre, values)[0]
     scaled = (jacobian * scale[None] / scale[:, None]).T  # transposed, as the function needs
     weights, axes = np.linalg.eigh(stationary_covariance(scaled, np.eye(size)))
-    weights = np.maximum(weights, 1e-15 * weights[:, -1:])
+    weights = np.maximum(weights, EIGENVALUE_FLOOR * weights[:, -1:])
     stretch = np.sqrt(weights / weights[:, :1])
     # Both maps have the shape (rows, columns, traps).
     to_ball = (axes * stretch[:, None]).T / scale[None]
@@ -102,11 +114,12 @@ def _ellipsoids(
     shells = centre[:, None, None] + RADII[:, None, None] * offsets[:, None]
     rates = at_states(model, equations, shells, values)
     rates -= at_states(model, equations, centre, values)[:, None, None]
-    holds = (total(outward[:, None] * rates) / RADII[:, None, None] < 0.25 * linear).all(axis=1)
-    radius = MARGIN * RADII[np.maximum(np.cumprod(holds, axis=0).sum(axis=0) - 1, 0)]
+    nonlinear = total(outward[:, None] * rates) / RADII[:, None, None]
+    holds = (nonlinear < LEAST_DECAY * linear).all(axis=1)
+    radius = SAFETY_FACTOR * RADII[np.maximum(np.cumprod(holds, axis=0).sum(axis=0) - 1, 0)]
 
     apart = np.sqrt(total(apply(to_ball, others - centre[:, None]) ** 2))
-    radius = np.minimum(radius, 0.5 * np.where(apart > 0, apart, np.inf).min(axis=0))
+    radius = np.minimum(radius, NEIGHBOUR_SHARE * np.where(apart > 0, apart, np.inf).min(axis=0))
     reach = np.sqrt(total(from_ball.swapaxes(0, 1) ** 2))
     room = np.where(absent, np.inf, (centre - floors) / reach)
     for row in np.flatnonzero(absent.any(axis=1)):
@@ -114,11 +127,12 @@ def _ellipsoids(
         on_face = np.where(np.arange(size)[:, None, None] == row, 0, shells[:, len(RADII) // 2])
         leaks = (at_states(model, equations, on_face, values)[row] < 0).any(axis=0)
         room[row, absent[row] & leaks] = 0
-    radius = np.maximum(np.minimum(radius, room.min(axis=0)), MARGIN * RADII[0])
+    radius = np.maximum(np.minimum(radius, room.min(axis=0)), SAFETY_FACTOR * RADII[0])
     return np.moveaxis(to_ball / radius, -1, 0)
 
 
 def _directions(size: int) -> Array:
-    scattered = 2 * spread_points(12 * size if size > 1 else 0, size, shift=0.3) - 1
+    count = DIRECTIONS_PER_VARIABLE * size if size > 1 else 0
+    scattered = 2 * spread_points(count, size, shift=0.3) - 1
     half = np.concatenate([np.eye(size), scattered], axis=1)
     return np.concatenate([half, -half], axis=1)

@@ -14,7 +14,10 @@ from ecosweep.dynamics.basins.attractors import Attractors
 from ecosweep.dynamics.basins.tracing import trace
 from ecosweep.model.model import Model
 
-RADIUS = 1e-3  # relative to the cycle's extent, and to a population itself
+# Relative to the cycle's extent, and to a population itself. A wider tube could take in paths
+# bound for another attractor, and a thinner one leaves more to be probed.
+RADIUS = 1e-3
+HALF_LENGTH = 0.6  # of each straight piece, in chords: over a half, so that neighbours overlap
 
 
 class Tubes:
@@ -56,5 +59,6 @@ class _Tube:
         scaled = self._scaled(states)
         nearest = self._tree.query(scaled.T)[1]
         offset, chord = scaled - self._points[:, nearest], self._chords[:, nearest]
-        along = np.clip(total(offset * chord) / (total(chord**2) + 1e-300), -0.6, 0.6)
+        along = total(offset * chord) / (total(chord**2) + 1e-300)
+        along = np.clip(along, -HALF_LENGTH, HALF_LENGTH)
         return total((offset - along * chord) ** 2) < RADIUS**2

@@ -11,7 +11,8 @@ from ecosweep.kinds.gillespie.spec import GillespieSpec
 from ecosweep.statistics.fluctuations import fluctuations
 from ecosweep.statistics.survival import SurvivalCurve
 
-FEWEST_PATHS = 20
+FEWEST_PATHS = 20  # the fluctuations' errors come from the scatter of paths, and fewer are rough
+WHOLE_TOLERANCE = 1e-9  # a start this near a whole number is one, but for rounding
 
 
 def analyse(study: Study[GillespieSpec], data: xr.Dataset) -> Tables:
@@ -43,9 +44,9 @@ def analyse(study: Study[GillespieSpec], data: xr.Dataset) -> Tables:
     }
     tables = {"summary": warn(summary, warnings)}
     if data.sizes["path"] >= FEWEST_PATHS:
-        swings = per_cell(_fluctuations, data[["sample_paths"]], dims)
-        few = swings.pop("@measured") < FEWEST_PATHS
-        tables["fluctuations"] = warn(swings, {"Few paths last long enough. Raise `paths`.": few})
+        table = per_cell(_fluctuations, data[["sample_paths"]], dims)
+        few = table.pop("@measured") < FEWEST_PATHS
+        tables["fluctuations"] = warn(table, {"Few paths last long enough. Raise `paths`.": few})
     return tables
 
 
@@ -93,5 +94,5 @@ def _starts_between_counts(study: Study[GillespieSpec], data: xr.Dataset, dims: 
     """Whether a variable with no kick and no `extinction` value starts at a fraction."""
     free = set(study.order) - {*study.spec.kick, *study.spec.extinction}
     start = data["sample_paths"].isel(path=0, time=0, drop=True).load()
-    fraction = (abs(start - start.round()) > 1e-9) & start["variable"].isin(list(free))
+    fraction = (abs(start - start.round()) > WHOLE_TOLERANCE) & start["variable"].isin(list(free))
     return tidy(xr.Dataset({"@fraction": fraction.any("variable")}), dims)["@fraction"]

@@ -9,6 +9,13 @@ from ecosweep.kinds.noise.outputs import TABLES
 from ecosweep.kinds.noise.spec import NoiseSpec
 from ecosweep.kinds.stochastic.step_error import growth_error
 
+# The limits for warnings, whose texts quote them.
+FEWEST_SURVIVORS = 30  # with fewer, a standard error is itself uncertain by over an eighth
+LEAST_SURVIVAL = 0.9  # the paths that end are no random sample, so losing more biases the slope
+NOTABLE_STEP_ERROR = 0.05  # a bias in the variance, which more replicates do not remove
+
+ROUNDING = 1e-9  # keeps a value that is exactly on a limit from falling to either side by chance
+
 
 def analyse(study: Study[NoiseSpec], data: xr.Dataset) -> Tables:
     dims = swept(study, data)
@@ -24,23 +31,28 @@ def analyse(study: Study[NoiseSpec], data: xr.Dataset) -> Tables:
         for name in ("msd_slope", "msd_slope_stderr", "msd_slope_linear"):
             table[name] /= np.where(divisor == 0, np.nan, divisor)
         table["msd_slope_stderr"] = table["msd_slope_stderr"].abs()
-    survivors, diverged, drift = (table.pop(name) for name in ("survivors", "diverged", "@drift"))
+    survivors, diverged = table.pop("survivors"), table.pop("diverged")
+    step_error = table.pop("@step_error")
     warnings = {
         "The start is at or below `extinction`.": table.pop("@starters") == 0,
         "Some paths overflowed or lost their value. Try a shorter `dt`.": diverged > 0,
         "No path survives the fit's window.": survivors == 0,
-        "Under 30 paths survive the fit's window, so errors are rough.": survivors.between(1, 29),
-        "Over a tenth of the paths end within the fit's window; the slope is the survivors'.": (
-            survivors.between(1, 0.9 * study.replicates - 1e-9)
+        "Under 30 paths survive the fit's window, so errors are rough.": (
+            survivors.between(1, FEWEST_SURVIVORS - 1)
         ),
-        "The step `dt` alone changes the linear variance by over 5%.": drift > 0.05,
+        "Over a tenth of the paths end within the fit's window; the slope is the survivors'.": (
+            survivors.between(1, LEAST_SURVIVAL * study.replicates - ROUNDING)
+        ),
+        "The step `dt` alone changes the linear variance by over 5%.": (
+            step_error > NOTABLE_STEP_ERROR
+        ),
     }
     return {"summary": warn(table, warnings)}
 
 
 def _measure(study: Study[NoiseSpec], ends: list[str], slab: xr.Dataset) -> xr.Dataset:
     low, high = study.spec.fit_window or (0, study.spec.time)
-    window = slab.sel(time=slice(low - 1e-9 * high, high + 1e-9 * high))
+    window = slab.sel(time=slice(low - ROUNDING * high, high + ROUNDING * high))
     centred = window["time"] - window["time"].mean()
     weights = centred / (centred**2).sum()
 
@@ -61,6 +73,6 @@ def _measure(study: Study[NoiseSpec], ends: list[str], slab: xr.Dataset) -> xr.D
             **{name: last[name] for name in ("survival", *ends, "diverged")},
             "survivors": window["survivors"].isel(time=-1, drop=True),
             "@starters": slab["survivors"].isel(time=0, drop=True),
-            "@drift": growth_error(study.spec, slab, high),
+            "@step_error": growth_error(study.spec, slab, high),
         }
     )

@@ -16,7 +16,15 @@ from ecosweep.statistics.oscillator_fit import Spectrum, misfit, stderr
 from ecosweep.statistics.peaks import exact_peak
 from ecosweep.statistics.whittle import Expectation, fit_spectrum
 
-NOTABLE_BIAS = 0.02
+# The limits for warnings, some of whose texts quote them.
+NOTABLE_BIAS = 0.02  # twice what the default segment is chosen to take from a peak
+NOTABLE_MISFIT = 0.2  # relative, beyond sampling error: the form is only an approximation anyway
+FEWEST_BATCHES = 8  # with fewer, a standard error is itself uncertain by over a quarter
+ALIASED_PEAK = 0.7  # of the Nyquist frequency: the upper flank of a higher peak folds back
+# If the last of this many parts of a spectrum has this share of the peak's height, more is beyond.
+TAIL_PARTS, ALIASED_TAIL = 9, 0.05
+
+LEAST_VARIATION = 1e-12  # a standard deviation under this share of the mean is rounding error
 
 
 def analyse(study: Study[SpectrumSpec], data: xr.Dataset) -> Tables:
@@ -42,15 +50,17 @@ def analyse(study: Study[SpectrumSpec], data: xr.Dataset) -> Tables:
             table["peak_power"].notna() & (table["variance_linear"] == 0)
         ),
         "There is no stable equilibrium, and so no linear theory.": table["variance_linear"].isna(),
-        "Under 8 independent batches, so errors are rough.": table["@batches"].between(1, 7),
+        "Under 8 independent batches, so errors are rough.": (
+            table["@batches"].between(1, FEWEST_BATCHES - 1)
+        ),
         "The segment is too short for this peak, and lowers it. Lengthen `segment` and `time`.": (
             table["peak_bias"] < -NOTABLE_BIAS
         ),
         "The sampling is too coarse, and folds power back. Shorten `sample_interval`.": (
-            table["@folded"]
+            table["@aliased"]
         ),
         "The step `dt` alone changes the linear variance by over 2%.": (
-            table["@drift"] > NOTABLE_BIAS
+            table["@step_error"] > NOTABLE_BIAS
         ),
         "Linear theory has a peak, but none stands out from the sampling error.": (
             (table["peak_frequency"] == 0) & (table["peak_frequency_linear"] > 0)
@@ -58,7 +68,7 @@ def analyse(study: Study[SpectrumSpec], data: xr.Dataset) -> Tables:
         "The fit does not pin down a frequency and a damping.": (
             table["peak_power"].notna() & table["fit_frequency"].isna()
         ),
-        "The spectrum departs from the fitted form by over 20%.": table["@misfit"] > 0.2,
+        "The spectrum departs from the fitted form by over 20%.": table["@misfit"] > NOTABLE_MISFIT,
     }
     tables = {"summary": warn(table[columns], warnings)}
     if study.spec.estimate:
@@ -77,7 +87,7 @@ def _spectra(study: Study[SpectrumSpec], cell: xr.Dataset) -> list[Spectrum]:
 def _summarise(study: Study[SpectrumSpec], cell: xr.Dataset) -> list[dict[str, Any]]:
     shared = {f"@{name}": cell[name].item() for name in ("segments", "batches", "survival")}
     lasting = study.spec.time + study.spec.burn_in
-    shared["@drift"] = (
+    shared["@step_error"] = (
         float(growth_error(study.spec, cell, lasting)) if study.spec.method == "sde" else 0.0
     )
     rows = []
@@ -86,14 +96,15 @@ def _summarise(study: Study[SpectrumSpec], cell: xr.Dataset) -> list[dict[str, A
         row |= {name: cell[name].values[index] for name in ("variable", "mean")}
         row["variance"] = spectrum.variance
         nyquist = spectrum.segments.frequencies[-1]
-        row["@folded"] = row.get("peak_frequency_linear", 0) > 0.7 * nyquist
+        row["@aliased"] = row.get("peak_frequency_linear", 0) > ALIASED_PEAK * nyquist
         row["@overflowed"] = spectrum.overflowed
-        varies = spectrum.variance**0.5 > 1e-12 * abs(row["mean"])  # or else it is rounding error
+        varies = spectrum.variance**0.5 > LEAST_VARIATION * abs(row["mean"])
         if varies and not spectrum.overflowed:
             found, errors = spectrum.peak
             row["peak_frequency"], row["peak_power"] = found
             row["peak_frequency_stderr"], row["peak_power_stderr"] = errors
-            row["@folded"] |= np.array_split(spectrum.power, 9)[-1].mean() > 0.05 * found[1]
+            tail = np.array_split(spectrum.power, TAIL_PARTS)[-1]
+            row["@aliased"] |= tail.mean() > ALIASED_TAIL * found[1]
             row |= spectrum.fit(study.spec.fit_window)
         rows.append(row)
     return rows
@@ -139,4 +150,4 @@ def _estimate(study: Study[SpectrumSpec], cell: xr.Dataset) -> list[dict[str, An
     fit = fit_spectrum(expected, power, linear.starts(expected, power))
     errors = stderr(residuals @ fit.response.T, batches)
     fits = not misfit(power, residuals.astype(float), fit.expected, batches)
-    return linear.rows(fit, errors, stdtrit(batches - 1, 0.975), fits)
+    return linear.rows(fit, errors, stdtrit(batches - 1, 0.975), fits)  # a 95% interval

@@ -20,8 +20,17 @@ from ecosweep.limits import check_limit
 from ecosweep.model.calculus import linearise
 from ecosweep.model.noise import DEMOGRAPHIC
 
-BLOCK = 32
-SHORTEST_SEGMENT, LONGEST_DEFAULT_SEGMENT = 16, 2**15  # in samples
+BLOCK = 32  # replicates run together, each holding a segment in memory
+# In samples. A shorter segment has too few frequencies to fit, and a longer one is costly to store.
+SHORTEST_SEGMENT, SHORTEST_DEFAULT_SEGMENT, LONGEST_DEFAULT_SEGMENT = 16, 64, 2**15
+SEGMENT_DECAY_TIMES = 36  # Hann's window lowers a peak of half-width γ by about 13/(γT)², here 1%
+BURN_IN_DECAY_TIMES = 5  # under 1% of the start's displacement is left
+LONGEST_BURN_IN = 2  # times `time`, since near a bifurcation the decay time has no bound
+FEWEST_FIT_FREQUENCIES = 7  # a few more than the oscillator's four parameters
+NYQUIST_MARGIN = 20  # times the highest frequency of interest, so that little power is aliased
+WIDEST_RATE_RATIO = 8  # of a relaxation to the slowest: resolving a faster one only adds samples
+STEPS_PER_SAMPLE = 100  # what a sample, which is also transformed, counts for against the limit
+SECONDS_PER_SAMPLE = 3e-8  # of one variable: a rough figure, for the estimate of cost
 NO_OPTIONS = LangevinOptions(dt=None, scheme=None, calculus=None, distribution=None, boundary=None)
 
 
@@ -33,7 +42,8 @@ def plan(given: Settings, draft: Draft) -> Planned[SpectrumSpec]:
     frequency, decay = _time_scales(draft)
     burn_in = given.burn_in
     if burn_in is None:
-        burn_in = round_up(min(5 / decay, 2 * given.time) if decay else given.time / 5)
+        longest = LONGEST_BURN_IN * given.time
+        burn_in = round_up(min(BURN_IN_DECAY_TIMES / decay, longest) if decay else given.time / 5)
     if given.method == "gillespie":
         options = NO_OPTIONS
         # A block is only two rounds of the lanes, so they idle more than in an ensemble.
@@ -48,14 +58,15 @@ def plan(given: Settings, draft: Draft) -> Planned[SpectrumSpec]:
     if step and spacing < step * (1 - 1e-9):
         raise InputError(f"is shorter than the step {step:g}. Lengthen it.", "sample_interval")
     samples = int(given.time / spacing * (1 + 1e-12))
-    check_limit("steps in a path", samples * 100, "It has too many samples.", "sample_interval")
+    steps = samples * STEPS_PER_SAMPLE
+    check_limit("steps in a path", steps, "It has too many samples.", "sample_interval")
     length = _segment_length(given, spacing, samples, decay)
 
     nyquist, resolution = math.pi / spacing, 2 * math.pi / (length * spacing)
     low, high = given.fit.window or [0.0, nyquist]
     if low >= high:
         raise InputError("must run from the lower frequency to the higher.", "fit", "window")
-    if min(high, nyquist) - max(low, 0) < 7 * resolution:
+    if min(high, nyquist) - max(low, 0) < FEWEST_FIT_FREQUENCIES * resolution:
         remedy = f"The frequencies run to {nyquist:g} in steps of {resolution:g}. Widen it."
         raise InputError(f"holds too few frequencies to fit. {remedy}", "fit", "window")
     spec = SpectrumSpec(
@@ -71,7 +82,8 @@ def plan(given: Settings, draft: Draft) -> Planned[SpectrumSpec]:
         fit_window=given.fit.window,
         estimate=check_estimated(given.estimate, noise, draft) or None,
     )
-    seconds = (path_seconds + 3e-8 * samples * len(draft.order)) * max(given.replicates, 16)
+    sample_seconds = SECONDS_PER_SAMPLE * samples * len(draft.order)
+    seconds = (path_seconds + sample_seconds) * max(given.replicates, 16)
     cost = Cost(seconds, 4 * BLOCK * length * len(draft.order))
     return Planned(spec, cost, given.replicates, BLOCK, random=True)
 
@@ -97,15 +109,16 @@ def _time_scales(draft: Draft) -> tuple[float, float]:
     # A fast mode that only relaxes makes no peak, but its tail should not fold back in force.
     sizes = np.sort(np.abs(rates), axis=1)
     frequency = np.maximum(
-        np.abs(rates.imag).max(axis=1), np.minimum(sizes[:, -1], 8 * sizes[:, 0])
+        np.abs(rates.imag).max(axis=1), np.minimum(sizes[:, -1], WIDEST_RATE_RATIO * sizes[:, 0])
     )
     decay = -rates.real.max(axis=1)[~np.isnan(stable[0])]
     return float(frequency.max()), float(decay.min()) if decay.size else 0.0
 
 
 def _default_spacing(given: Settings, frequency: float, step: float | None) -> float:
-    longest = (given.segment or given.time) / 64
-    wanted = round_up(min(math.pi / (20 * frequency) if frequency else longest / 16, longest / 2.5))
+    longest = (given.segment or given.time) / SHORTEST_DEFAULT_SEGMENT
+    wanted = math.pi / (NYQUIST_MARGIN * frequency) if frequency else longest / 16
+    wanted = round_up(min(wanted, longest / 2.5))  # rounding up multiplies by at most 2.5
     return float(f"{max(round(wanted / step), 1) * step:.12g}") if step else wanted
 
 
@@ -115,10 +128,9 @@ def _segment_length(given: Settings, spacing: float, samples: int, decay: float)
             raise InputError(f"is longer than `time`. Make it at most {given.time:g}.", "segment")
         length = 2 * int(given.segment / spacing / 2 * (1 + 1e-12))
     else:
-        # Hann's window lowers a peak of half-width γ by about 13/(γT)², which is 1% here.
-        wanted = (36 / decay if decay else given.time / 4) / spacing
-        length = min(2 ** math.ceil(math.log2(max(wanted, 64))), LONGEST_DEFAULT_SEGMENT)
-        length = min(length, samples - samples % 2)
+        wanted = (SEGMENT_DECAY_TIMES / decay if decay else given.time / 4) / spacing
+        length = 2 ** math.ceil(math.log2(max(wanted, SHORTEST_DEFAULT_SEGMENT)))
+        length = min(length, LONGEST_DEFAULT_SEGMENT, samples - samples % 2)
     if length < SHORTEST_SEGMENT:
         key = "segment" if given.segment else "time"
         raise InputError(
