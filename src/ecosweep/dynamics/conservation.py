@@ -1,0 +1,90 @@
+"""Linear conservation laws: weighted sums of the variables, such as S + I + R, that never change.
+
+The weights are the null space of the rates, and of a season's jumps, at a few random states. The
+arithmetic is exact, so units do not matter. Each call of a function counts as an unknown of its
+own, so a law that rests on an identity such as sin² + cos² = 1 is missed, but none is invented.
+"""
+
+import math
+import random
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+import sympy
+from sympy.polys.matrices import DomainMatrix
+
+from ecosweep.arrays import Array
+from ecosweep.model.functions import Expr
+from ecosweep.model.model import Model, names_in
+from ecosweep.model.program import evaluate
+
+LARGEST_DRAW = 2**40  # a polynomial of degree d vanishes by chance once in this many over d
+
+
+@lru_cache(maxsize=64)
+def conservation_laws(model: Model) -> tuple[tuple[Expr, ...], ...]:
+    """Return a basis of the laws that hold in every cell, with a weight for each variable."""
+    try:
+        generic, constants = _null_space(model)
+        if not generic:
+            return ()
+        # Symbols are slow, so only those that the weights depend on, such as a yield, stay one.
+        symbolic = [each for each in constants if _null_space(model, redrawn=each)[0] != generic]
+        laws = _null_space(model, symbolic)[0] if symbolic else generic
+    except ZeroDivisionError:  # the equations have no value
+        return ()
+    return tuple(map(_without_divisors, laws))
+
+
+def law_weights(model: Model, values: Mapping[str, Array]) -> Array:
+    """Return the weights, shape (laws, variables, cells), for ``model.values(cells)``."""
+    laws = conservation_laws(model)
+    table = evaluate([weight for law in laws for weight in law], values)
+    return table.reshape(len(laws), len(model.variables), *table.shape[1:])
+
+
+def _without_divisors(law: list[Expr]) -> tuple[Expr, ...]:
+    """Write S + X/Y as Y·S + X, which has a value where Y is 0."""
+    divisor = sympy.lcm_list([sympy.denom(weight) for weight in law]).primitive()[1]
+    return tuple(sympy.cancel(weight * divisor) for weight in law)
+
+
+def _null_space(
+    model: Model, symbolic: Sequence[Expr] = (), redrawn: Expr = None
+) -> tuple[list[list[Expr]], list[Expr]]:
+    """Return the laws in echelon form, and the constants (swept names, calls) that were drawn."""
+    field = sympy.QQ.frac_field(*symbolic) if symbolic else sympy.QQ
+    constants = {each: field.from_sympy(each) for each in symbolic}
+    fixed = {sympy.Symbol(name): value for name, value in model.parameters.items()}
+
+    def draw(seed: str) -> Any:
+        return field.convert(random.Random(seed).randrange(1, LARGEST_DRAW))
+
+    def value(part: Expr, known: dict[Expr, Any], sample: int) -> Any:
+        if part in known:
+            return known[part]
+        if part.is_Add or part.is_Mul:
+            terms = [value(term, known, sample) for term in part.args]
+            known[part] = sum(terms) if part.is_Add else math.prod(terms)
+        elif part.is_Pow:
+            known[part] = value(part.base, known, sample) ** int(part.exp)
+        elif part.is_Rational:
+            known[part] = field.from_sympy(part)
+        elif fixed.get(part, part) != part:
+            known[part] = value(fixed[part], known, sample)
+        elif names_in([part]) <= model.parameters.keys():
+            known[part] = constants.setdefault(part, draw(f"{part} {part == redrawn}"))
+        else:
+            known[part] = draw(f"{sample} {len(known)}")
+        return known[part]
+
+    changes = [list(model.equations.values())]
+    if model.season:
+        changes.append([model.season.reset.get(x.name, x) - x for x in model.symbols])
+    size, rows = len(model.variables), []
+    for sample in range(size):
+        known: dict[Expr, Any] = {}
+        rows += [[value(part, known, sample) for part in change] for change in changes]
+    basis = DomainMatrix(rows, (len(rows), size), field).nullspace().rref()[0]
+    return basis.to_Matrix().tolist(), list(constants)
