@@ -12,6 +12,7 @@ from projects import STUDIES, assert_same_bits
 from stages import finished_folder
 
 import ecosweep
+from ecosweep.engine.tables import warnings_in
 from ecosweep.pipeline import in_memory
 from ecosweep.pipeline.results import UNFINISHED
 
@@ -63,6 +64,25 @@ def test_a_coarse_step_is_warned_of_everywhere_and_a_fine_one_nowhere():
 def test_a_warning_of_some_rows_says_how_many():
     (warning,) = ecosweep.run(COARSE | {"sweep": {"A": [0.01], "dt": [0.001, 0.2]}}).warnings
     assert warning.endswith("This concerns 1 of the 2 rows of `summary`.")
+
+
+def test_a_warning_is_listed_once_whatever_it_stands_beside():
+    table = pd.DataFrame(
+        {"warning": ["Short. Lengthen it.", "Short. Lengthen it. Few.", "Few.", ""]}
+    )
+    share = "This concerns 2 of the 4 rows of `it`."
+    assert warnings_in({"it": table}) == [f"Short. Lengthen it. {share}", f"Few. {share}"]
+
+
+def test_one_result_feeds_the_next_study():
+    first = ecosweep.run(ENRICHED).data
+    again = ecosweep.run(
+        ENRICHED | {"sweep": {"K": first["K"][:1]}, "parameters": {"m": first["K"][0]}}
+    )
+    assert again.data["K"].values.tolist() == [0.5]
+    assert not again.tables["bifurcations"]["type"].str.contains("hopf").any()
+    with pytest.raises(ecosweep.InputError, match="Give one study"):
+        ecosweep.run({"studies": {"it": ENRICHED}})
 
 
 def test_figures_are_new_each_time_and_leave_the_users_style_alone(tmp_path):

@@ -1,6 +1,9 @@
 """From a study's dataset to tidy tables, a slab at a time."""
 
+import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -82,11 +85,19 @@ def per_cell(
 
 
 def warnings_in(tables: Tables) -> list[str]:
-    """Return each distinct warning of the tables once, with how many rows have it if not all do."""
-    sentences = []
+    """Return each warning of the tables once, with how many rows have it if not all do."""
+    found = []
     for name, table in tables.items():
-        texts = table["warning"].dropna() if "warning" in table else pd.Series()
-        for text, rows in texts[texts != ""].value_counts(sort=False).items():
+        counts = (
+            dict(table["warning"].dropna().value_counts(sort=False)) if "warning" in table else {}
+        )
+        holders = defaultdict(list)
+        for text in filter(None, counts):
+            for sentence in re.split(r"(?<=\.) ", text):
+                holders[sentence].append(text)
+        # The sentences of one warning are those that always stand together.
+        for texts, sentences in groupby(holders, holders.__getitem__):
+            rows = sum(counts[text] for text in texts)
             share = f" This concerns {rows:,} of the {len(table):,} rows of `{name}`."
-            sentences.append(text + (share if rows < len(table) else ""))
-    return sentences
+            found.append(" ".join(sentences) + (share if rows < len(table) else ""))
+    return found

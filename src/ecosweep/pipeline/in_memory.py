@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from tqdm import tqdm
 from zarr.storage import MemoryStore
 
@@ -13,6 +14,7 @@ from ecosweep.arrays import Arrays
 from ecosweep.engine.pieces import Part, Pieces
 from ecosweep.engine.prepare import Prepared, prepare
 from ecosweep.engine.region import Region
+from ecosweep.errors import InputError
 from ecosweep.kinds import KINDS
 from ecosweep.model.fields import validated
 from ecosweep.pipeline.analysing import analyse, open_data
@@ -29,7 +31,21 @@ BAR = "{desc}: {percentage:3.0f}%|{bar}| {elapsed} so far, {remaining} left"
 
 def prepared_from(written: Mapping[str, Any], seed: int) -> Prepared:
     seed = validated(Config, {"seed": seed, "studies": {"": None}}).seed
-    return prepare(written, Path(), seed, KINDS)
+    if not isinstance(written, Mapping) or ("studies" in written and "kind" not in written):
+        example = '{"kind": "regimes", "model": "model.yaml"}'
+        raise InputError(f"Give one study as a mapping, such as {example}, and not a whole config.")
+    return prepare(_plain(written), Path(), seed, KINDS)
+
+
+def _plain(value: Any) -> Any:
+    """Turn the arrays and numbers of NumPy, pandas and xarray into Python's own."""
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    if getattr(value, "ndim", 2) < 2:
+        return np.asarray(value).tolist()
+    return value
 
 
 def run_prepared(prepared: Prepared, *, progress: bool = False) -> Result:

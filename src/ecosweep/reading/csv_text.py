@@ -23,6 +23,8 @@ def read_table(path: Path) -> pd.DataFrame:
     """Only an empty cell is missing: a variable may be called NA."""
     texts = dict.fromkeys(("warning", "variable", "parameter"), str)
     table = pd.read_csv(path, keep_default_na=False, na_values=[""], dtype=texts, **_EXACT_FLOATS)
+    if table.empty:  # no value says which columns hold words
+        return table.astype(object)
     return table.fillna({"warning": ""})
 
 

@@ -1,4 +1,5 @@
 from collections.abc import Mapping
+from os import PathLike, fspath
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, WithJsonSchema
@@ -14,6 +15,12 @@ def _column(given: Any) -> str | int:
     if isinstance(given, bool) or not isinstance(given, str | int | float):
         raise InputError("must be a column's heading, or its number counted from 1.")
     return str(given) if isinstance(given, float) else given
+
+
+def _path(given: Any) -> str:
+    if not isinstance(given, str | PathLike):
+        raise InputError("must be the path of a file. Save a data frame with its `to_csv` first.")
+    return fspath(given)
 
 
 def _listed(given: Any) -> list[Any]:
@@ -33,7 +40,7 @@ _SEVERAL = [
 ]
 Column = Annotated[Any, worded(_column), WithJsonSchema(_COLUMN)]
 Columns = Annotated[Any, worded(_columns), WithJsonSchema({"anyOf": [*_SEVERAL, _COLUMN]})]
-FilePath = Annotated[str, worded(lambda given: getattr(given, "__fspath__", lambda: given)())]
+FilePath = Annotated[str, worded(_path)]
 Detrending = Annotated[
     Literal["none", "linear", "quadratic"],
     worded(lambda given: ("linear" if given else "none") if isinstance(given, bool) else given),
