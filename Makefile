@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: all test lint bench reference clean
+.PHONY: all test validate lint bench reference clean
 
 all: .venv/.run
 	$(BIN)/snakemake --cores all
 
 test: .venv/.test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
+
+validate: .venv/.test
+	ECOSWEEP_VALIDATE=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 tests/zoo
 
 lint: .venv/.test
 	$(BIN)/ruff check

@@ -12,7 +12,8 @@ from benchmarks.models import GENERAL, HARVESTED, Twins
 from benchmarks.race import Entry, Peer, Product, Race
 from ecosweep.arrays import Array, Arrays
 from ecosweep.categories import Fate
-from ecosweep.dynamics.basins.fates import TOLERANCE, Landscape
+from ecosweep.dynamics.basins.fates import TOLERANCE
+from ecosweep.dynamics.basins.landscape import Landscape
 
 SAMPLED = 60  # starts given to solve_ivp
 BATCH, STEPS_PER_LOOK = 64, 12  # the fastest tried for heyoka

@@ -1,5 +1,7 @@
 """Models whose paths are known. Each covers many cases by its parameters, to share one kernel."""
 
+import numpy as np
+
 # Turns about (3, 5) at the rate w, while the radius obeys r' = r (mu - a r²).
 RING = {
     "variables": {"R": 4, "C": 5},
@@ -31,3 +33,14 @@ FOCUS = {
     "parameters": {"g": 0.2, "w": 1.5, "c": 50},
     "equations": {"R": "-g*(R - 30) - w*(C - c)", "C": "w*(R - 30) - g*(C - c)"},
 }
+
+
+def assert_ring_measures(table):
+    """The long run of R, C and (R - 3)² on the ring of radius 1, in each of two cells."""
+    assert list(table["variable"]) == ["R", "C", "square"] * 2
+    mean, amplitude = np.tile([3, 5, 0.5], 2), np.tile([1, 1, 0.5], 2)
+    sd = amplitude / np.sqrt(2)
+    exact = [mean, sd, sd / mean, mean - amplitude, mean + amplitude]
+    np.testing.assert_allclose(
+        table[["mean", "sd", "cv", "minimum", "maximum"]].T, exact, atol=1e-6
+    )

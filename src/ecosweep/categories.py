@@ -85,12 +85,17 @@ class Behaviour(Category):
 
 
 class Doubt(Category):
-    """Why a start's fate is undecided."""
+    """Why a path's long run is undecided, or not what it seems."""
 
     NONE = auto()
     OUT_OF_TIME = auto()
     NOT_AN_ATTRACTOR = auto()
     SOLVER_FAILED = auto()
+    UNDERFLOW = auto()  # a species that would recover has sunk below what a number can hold
+    SLOWING = auto()  # each lap is longer than the last
+    CHANGING = auto()  # the equations neither repeat in time nor settle
+    QUASIPERIODIC = auto()
+    TRANSIENT = auto()  # the part that was kept is not yet the long run
 
 
 class Bifurcation(Category):

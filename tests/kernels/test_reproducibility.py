@@ -43,9 +43,10 @@ TIMES = np.linspace(0, 6, 12)
 
 def followed(chosen):
     values = MODEL.values({"a": GROWTH[chosen]})
-    schedule = {"first": 1.0, "interval": 2.0, "samples": 10, "peaks": 3}
+    schedule = {"first": 1.0, "end": 19.0, "samples": 10, "peaks": 3}
     paths = integrate(MODEL, values, STARTS[:, chosen], floors=FLOORS[:, None], **schedule)
-    return list(vars(paths).values())
+    parts = vars(paths).values()
+    return [each for part in parts for each in getattr(part, "__dict__", {"": part}).values()]
 
 
 def settled(chosen):

@@ -214,5 +214,15 @@ def test_rounding_does_not_carry_a_path_along_a_line_of_equilibria():
         },
     }
     data, _ = basins(model, sweep={"beta": [0.5, 2]})
-    assert (data["fate"] == Fate.NEUTRAL).all()
+    assert (data["fate"] == Fate.EQUILIBRIUM).all()
     np.testing.assert_allclose(data["final_state"], [[1000, 0], [550, 450]], atol=1e-3)
+
+
+def test_starts_with_other_totals_each_rest_on_their_own_level():
+    equations = {"S": "I - S*I/100", "I": "S*I/100 - I"}
+    model = {"variables": {"S": 1, "I": 10}, "equations": equations}
+    result = ecosweep.run({"kind": "basins", "model": model, "sweep": {"S": [40, 140, 290]}})
+    assert (result.data["fate"] == Fate.EQUILIBRIUM).all()
+    np.testing.assert_allclose(result.data["final_state"], [[50, 0], [100, 50], [100, 200]], 1e-6)
+    assert "conserved total" in result.warnings[0]
+    assert list(result.figures()) == ["basins"]

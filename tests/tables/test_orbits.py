@@ -2,7 +2,7 @@ import numpy as np
 from pinning import assert_close, assert_warnings, pins
 from scipy.optimize import brentq
 from scipy.stats import bernoulli
-from solved_models import CLIFF, RING, TORUS
+from solved_models import CLIFF, RING, TORUS, assert_ring_measures
 from stochastic_models import assert_within_error
 from sweeps import between
 
@@ -85,3 +85,16 @@ def test_each_behaviour_is_named(table):
     lasting = ["equilibrium", "periodic", "settling", "chaotic", "unresolved"]
     assert list(table["behaviour"]) == [*lasting, "extinct", "unbounded", "failed"]
     assert_warnings(table, ["", "", "closing in", "", "a torus", "", "", "could not go on"])
+
+
+CIRCLING = {"kind": "orbits", "model": RING, "start": {"R": 3.1}, "sweep": {"w": [1, 2]}}
+
+
+@pins(
+    "long_run",
+    "w variable mean sd cv minimum maximum",
+    CIRCLING | {"observables": {"square": "(R - 3)^2"}},
+)
+def test_the_long_run_is_of_the_whole_path_and_not_of_its_maxima(table):
+    assert list(table["w"]) == [1] * 3 + [2] * 3
+    assert_ring_measures(table)

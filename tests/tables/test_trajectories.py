@@ -1,6 +1,6 @@
 import numpy as np
 from pinning import assert_close, assert_warnings, pins
-from solved_models import CLIFF, RING, TORUS
+from solved_models import CLIFF, RING, TORUS, assert_ring_measures
 
 
 def ring(time=50, **parameters):
@@ -55,3 +55,19 @@ def test_a_path_ends_when_and_as_its_solution_does(table):
     assert list(first["outcome"]) == ["completed", "extinct", "unbounded", "solver_failed"]
     assert_close(first["end_time"], [50, np.arccos(-0.5), 0.5, 2 * (1 - np.log(2))], rtol=1e-5)
     assert_warnings(first, ["", "", "", "could not go on"])
+
+
+# Five and ten whole turns, after a start from inside the ring.
+SETTLED = ring(time="40 + 10*pi") | {
+    "sweep": {"w": [1, 2]},
+    "start": {"R": 3.1},
+    "transient": 40,
+    "samples": 2,
+    "observables": {"square": "(R - 3)^2"},
+}
+
+
+@pins("long_run", "w variable mean sd cv minimum maximum", SETTLED)
+def test_the_long_run_of_a_circle_leaves_out_the_way_to_it(table):
+    assert list(table["w"]) == [1] * 3 + [2] * 3
+    assert_ring_measures(table)

@@ -12,7 +12,7 @@ import numpy as np
 from ecosweep.arrays import Array, Arrays, spread_points
 from ecosweep.dynamics.equilibria import Equilibria, find_equilibria, is_algebraic
 from ecosweep.engine.cells import numeric
-from ecosweep.engine.settings import PathSettings, SeriesSettings
+from ecosweep.engine.settings import ObservingSettings, PathSettings, SeriesSettings
 from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import Cost, SpecT_co, Sweep
 from ecosweep.errors import InputError, located
@@ -103,6 +103,18 @@ class Draft:
             require_variables(texts, self.model.variables)
         return {name: self.expression(texts[name], key, name, constant=constant) for name in texts}
 
+    def number(self, text: str, key: str) -> float:
+        """Evaluate a setting that may use the parameters, but is one number for the whole study."""
+        with located(key):
+            parsed = self.model.parse_constant(text)
+            for name in set(self.model.parameters_behind([parsed])) & set(self.sweep):
+                remedy = "Use a number, or rescale time in the model's equations."
+                raise InputError(
+                    f"depends on {name}, which is swept, but is one for all cells. {remedy}"
+                )
+        self.used.append(parsed)
+        return float(evaluate([parsed], self.values)[0, 0])
+
     def unless_swept(self, name: str, value: T) -> T | None:
         return None if name in self.options else value
 
@@ -129,9 +141,9 @@ class Draft:
             raise InputError("must be above zero in every cell.", "model", "season", "length")
         return extinction
 
-    def observables(self, given: SeriesSettings) -> dict[str, str]:
-        """Check the saved times, and return what is saved at them beside the variables."""
-        check_limit("saved times", given.samples, "Save fewer.", "samples")
+    def observables(self, given: ObservingSettings) -> dict[str, str]:
+        if isinstance(given, SeriesSettings):
+            check_limit("saved times", given.samples, "Save fewer.", "samples")
         texts = self.model_observables | given.observables
         return {name: self.expression(texts[name], "observables", name) for name in texts}
 

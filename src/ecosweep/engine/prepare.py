@@ -20,6 +20,7 @@ from ecosweep.model.fields import as_number, validated
 from ecosweep.model.loading import load_model, model_path
 from ecosweep.model.model import Model, build_model, names_in, require_variables
 
+DURATIONS = ("time", "transient", "keep")
 _NOT_SWEPT = "is a setting that cannot be swept. Write a study for each value."
 _NO_MODEL = Model({}, {}, {}, {}, {}, None, nonnegative=True)  # of a study of data alone
 
@@ -41,7 +42,9 @@ def prepare(written: Any, folder: Path, seed: int, kinds: Mapping[str, AnyKind])
     kind = _kind(written, kinds)
     planner = kind.plan()
     _refuse_lists(written, planner.settings)
-    given: StudySettings = validated(planner.settings, written)
+    # Durations may use the model's parameters, so they wait until that is read.
+    durations = [key for key in DURATIONS if isinstance(written.get(key), str)]
+    given: StudySettings = validated(planner.settings, {**written, **dict.fromkeys(durations, 1)})
     files, mapping = _load(given.model_reference, folder, given.counts_individuals)
     declared = [*mapping["variables"], *mapping["parameters"], *given.parameters]
     options = {name for name in given.axes if name in given.sweepable and name not in declared}
@@ -57,6 +60,9 @@ def prepare(written: Any, folder: Path, seed: int, kinds: Mapping[str, AnyKind])
     draft = Draft(model, sweep, list(mapping["variables"]), options, folder, observables)
     _check_names(kind, draft, {})
     _check_features(kind, model, kinds)
+    if durations:
+        numbers = {key: draft.number(written[key], key) for key in durations}
+        given = validated(planner.settings, {**written, **numbers})
     planned = planner.plan(given, draft)
     data, cost = planned.data, planned.cost
     study = Study(
@@ -71,7 +77,7 @@ def prepare(written: Any, folder: Path, seed: int, kinds: Mapping[str, AnyKind])
         _style(given.plot, draft, mapping),
         data.arrays if data else {},
     )
-    _check_names(kind, draft, study.observables)
+    _check_names(kind, draft, study.observables if "" in kind.outputs.observable else {})
     _check_use(given, draft, study, mapping)
     check_limit("replicates", study.replicates, "Use fewer.", "replicates")
     check_limit("bytes for one cell", cost.bytes, "Save fewer samples, paths or starts.")
@@ -201,10 +207,11 @@ def _apply(given: StudySettings, mapping: dict[str, Any], sweep: Sweep) -> Model
 def _check_names(kind: AnyKind, draft: Draft, observables: Collection[str]) -> None:
     """Refuse names that would collide in data.zarr or in a table."""
     outputs = kind.outputs
+    columns = (n for table in outputs.tables.values() if not table.gives_way for n in table.columns)
     taken = {
         *outputs.arrays,
         "zarr",
-        *(n for table in outputs.tables.values() for n in table.columns),
+        *columns,
     }
     problem = f"is a name that the results of `{kind.name}` use."
     for name in draft.sweep:

@@ -153,10 +153,13 @@ class PathSettings(SweepSettings):
     """A path ends when a variable is at or below its value here, which may use swept names."""
 
 
-class SeriesSettings(PathSettings):
-    time: Positive
-    """How long each path runs."""
-    samples: Annotated[Whole, Field(ge=2)] = 501
-    """Saved times, evenly spaced from 0 to `time`."""
+class ObservingSettings(PathSettings):
     observables: Expressions = Field(default_factory=dict)
     """Named expressions to report beside the variables."""
+
+
+class SeriesSettings(ObservingSettings):
+    time: Positive
+    """How long each path runs. It may use parameters that are not swept."""
+    samples: Annotated[Whole, Field(ge=2)] = 501
+    """Saved times, evenly spaced from 0 to `time`."""

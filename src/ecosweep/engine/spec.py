@@ -33,9 +33,13 @@ class PathSpec(Spec):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SeriesSpec(PathSpec):
+class ObservingSpec(PathSpec):
+    observables: dict[str, str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SeriesSpec(ObservingSpec):
     """Of a kind that saves its paths at even times."""
 
     time: float
     samples: int
-    observables: dict[str, str]

@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
-from ecosweep.engine.spec import SeriesSpec, Spec
+from ecosweep.engine.spec import ObservingSpec, Spec
 
 if TYPE_CHECKING:
     from ecosweep.arrays import Array
@@ -59,7 +59,8 @@ class Study(Generic[SpecT_co]):
 
     @property
     def observables(self) -> dict[str, str]:
-        return self.spec.observables if isinstance(self.spec, SeriesSpec) else {}
+        # A result stored by an earlier version may have none.
+        return (self.spec.observables if isinstance(self.spec, ObservingSpec) else None) or {}
 
     def before_analysis(self) -> Study[SpecT_co]:
         """Return only what decides data.zarr."""

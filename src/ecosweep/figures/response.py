@@ -31,6 +31,7 @@ class Measure:
     error: xr.DataArray | None = None
     theory: xr.DataArray | None = None
     limits: tuple[float, float] | None = None  # what the axis or the colours must span
+    extent: tuple[xr.DataArray, xr.DataArray] | None = None  # lowest and highest, as a band
     mark_top: bool = False  # whether a map gives the upper limit itself a colour of its own
 
 
@@ -112,6 +113,11 @@ def _points(view: View[Spec], measures: Sequence[Measure], dims: list[str]) -> t
                 panel.errorbar(positions[order], heights, errors, elinewidth=0.8, **look)
                 if numeric and measure.theory is None:
                     panel.plot(positions[order], heights, color=look["color"], lw=0.7, zorder=1)
+            if measure.extent:
+                low, high = (end.sel(selection).values[order] for end in measure.extent)
+                panel.fill_between(
+                    positions[order], low, high, color=look["color"], alpha=0.18, lw=0
+                )
             if measure.theory is not None and np.isfinite(measure.theory).any():
                 theory = measure.theory.sel(selection).values[order]
                 if numeric:
@@ -139,4 +145,6 @@ def _points(view: View[Spec], measures: Sequence[Measure], dims: list[str]) -> t
     name_axes(axes, view.label(x))
     add_legend(figure, legend)
     bars = " Errors are one standard error." * any(m.error is not None for m in measures)
+    if any(measure.extent for measure in measures):
+        bars += " Bands reach from the minimum to the maximum."
     return figure, bars + overlay.note.replace("cells", "series")

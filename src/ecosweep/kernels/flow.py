@@ -1,7 +1,7 @@
 """Deterministic paths of a model. The explicit solver goes first, and stiff paths are handed on to
 the implicit one, which is compiled only then."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -19,18 +19,25 @@ from ecosweep.model.calculus import at_states, jacobian
 from ecosweep.model.functions import TIME, Expr, magnitude, without_cancellation
 from ecosweep.model.model import Model
 from ecosweep.model.program import evaluate
+from ecosweep.model.resolution import SHORTEST, STEP, overreach
 
 TOLERANCE = 1e-10
-MOST_STEPS = 200_000_000
+MOST_STEPS = 200_000_000  # about a minute
+SINGULAR = 1e8  # e-folds in the time so far: so fast a change ends within that time's rounding
 
 
 @lru_cache(maxsize=32)
-def flow_kernel(model: Model, loop: str, *, tangent: bool, stiff: bool) -> tuple[Kernel, Formulas]:
+def flow_kernel(
+    model: Model, loop: str, *, tangent: bool, stiff: bool, observables: tuple[Expr, ...] = ()
+) -> tuple[Kernel, Formulas]:
     integrals = model.season.integrals if model.season else {}
     state = [*model.symbols, *map(sympy.Symbol, integrals)]
-    rates = [without_cancellation(e) for e in (*model.equations.values(), *integrals.values())]
+    written = [*model.equations.values(), *integrals.values()]
+    rates = [without_cancellation(rate) for rate in written]
     replaced = model.season.reset if model.season else {}
-    resets = [replaced.get(x.name, x) for x in model.symbols] + [sympy.S.Zero] * len(integrals)
+    resets = [without_cancellation(replaced.get(x.name, x)) for x in model.symbols]
+    resets += [sympy.S.Zero] * len(integrals)
+    excesses = overreach([*written, *observables], state)
     sizes = {"VARIABLES": len(model.variables), "STATES": len(state)}
     if tangent:
         directions = [sympy.Symbol(f"@d{row:02}") for row in range(len(state))]
@@ -40,12 +47,18 @@ def flow_kernel(model: Model, loop: str, *, tangent: bool, stiff: bool) -> tuple
 
     switches = {"TANGENT": tangent, "SEASONAL": model.season is not None, "STIFF": stiff}
     switches["LONG_STEPS"] = loop == "settle" and not stiff
-    formulas = Formulas(model, state, **sizes, ROWS=len(state), **switches)
+    switches["TIMED"], sizes["OBSERVABLES"] = bool(excesses), len(observables)
+    formulas = Formulas(model, state, **sizes, ROWS=len(state), SHORTEST=SHORTEST, **switches)
     formulas.add("rates", rates)
     # The tangent's error is measured against its length, so it needs no floor for rounding.
     floors = [magnitude(rate) if row < sizes["STATES"] else 0 for row, rate in enumerate(rates)]
     formulas.add("magnitudes", floors)
     formulas.add("reset", resets)
+    formulas.add("overreach", excesses or [0], h=[STEP])
+    velocity = [sympy.Symbol(f"@v{row:02}") for row in range(len(model.variables))]
+    slopes = _along(list(observables), [*model.symbols, TIME], [*velocity, sympy.S.One])
+    formulas.add("observed", observables or [0])
+    formulas.add("observed_slopes", slopes or [0], v=velocity)
     if stiff:
         formulas.add_sparse("jacobian", jacobian(rates, state))
         formulas.add("time_derivative", jacobian(rates, [TIME]))
@@ -57,9 +70,9 @@ def _along(expressions: list[Expr], state: list[Expr], directions: list[Expr]) -
     return [sympy.Add(*(each.diff(x) * d for x, d in pairs)) for each in expressions]
 
 
-def workspace(rows: int) -> Array:
-    """Return room for the implicit solver's matrix and stages."""
-    return aligned((rows * (rows + 9) + 2, WIDTH))
+def workspace(rows: int, observables: int = 0) -> Array:
+    """Return room for the implicit solver's matrix and stages, or for the extremes in a step."""
+    return aligned((rows * (rows + 9) + 2 + 3 * observables, WIDTH))
 
 
 def outcomes(
@@ -79,25 +92,36 @@ def outcomes(
         there |= dict.fromkeys(model.season.integrals if model.season else [], np.zeros(()))
         with np.errstate(all="ignore"):
             growth = at_states(model, model.equations.values(), x, there) / x * t
-        vanishes = (growth < -1e8) | (np.isnan(growth) & (x == 0) & (t > 0))
+        vanishes = (growth < -SINGULAR) | (np.isnan(growth) & (x == 0) & (t > 0))
         outcome[stalled[vanishes.any(axis=0) & model.nonnegative]] = Outcome.EXTINCT
-        outcome[stalled[(growth > 1e8).any(axis=0) & (x != 0).all(axis=0)]] = Outcome.UNBOUNDED
+        outcome[stalled[(growth > SINGULAR).any(axis=0) & (x != 0).all(axis=0)]] = Outcome.UNBOUNDED
     return outcome
 
 
 @dataclass(frozen=True)
+class Record:
+    """Of a stretch of each path. The rows are the variables, and then the observables."""
+
+    low: Array
+    high: Array
+    mean: Array
+
+
+@dataclass(frozen=True)
 class Paths:
-    """Every array has the paths along its last axis. Statistics begin at the first saved time."""
+    """Every array has the paths along its last axis."""
 
     saved: Array  # (times, variables), NaN once a path has ended
     growth: Array  # (times,): the logarithm of the tangent's length
     end: Array  # (variables,)
     end_time: Array
-    end_tangent: Array  # (variables,)
     outcome: Array
-    low: Array  # (variables,)
-    high: Array
-    integral: Array
+    tangent: Array  # (variables,) at the end, scaled down by `doublings`
+    doublings: Array
+    reseeded: Array  # how often the tangent has vanished
+    whole: Record
+    late: Record  # from `since`; NaN for a path that ended before it
+    sd: Array  # likewise
     peak_count: Array  # (variables,)
     # (variables, latest maxima, ·): each one's time, integral and state. Latest last, NaN first.
     peaks: Array
@@ -109,61 +133,98 @@ def integrate(
     starts: Array,
     *,
     floors: Array,
-    first: Array | float,
-    interval: Array | float,
-    samples: int,
+    end: Array | float,
+    begin: Array | float = 0.0,
+    since: Array | float | None = None,
+    first: Array | float | None = None,
+    samples: int = 1,
     peaks: int = 0,
+    observables: Sequence[Expr] = (),
     tangents: Array | None = None,
+    reseed: bool = False,
+    longest_step: Array | float = np.inf,
     tolerance: float = TOLERANCE,
+    budget: int = MOST_STEPS,
 ) -> Paths:
-    """Solve from time 0, one path per column, and save at ``first`` + i·``interval``."""
+    """Solve from ``begin`` to ``end``, one path per column. A season must start at ``begin``.
+
+    The paths are saved at even times from ``first`` to ``end``, and measured from ``since``. Both
+    are ``begin`` by default. With ``reseed``, a tangent that vanishes is seeded again.
+    """
     variables, count = starts.shape
     states = variables + len(model.season.integrals if model.season else [])
-    rows = states if tangents is None else 2 * states
-    held = np.zeros((rows + 6 + 4 * variables, count))
-    held[:variables] = starts
+    rows, measured = states if tangents is None else 2 * states, variables + len(observables)
+    since, first = (begin if time is None else time for time in (since, first))
+    held = np.zeros((2 * rows + 9, count))
+    held[:variables], held[rows] = starts, begin
+    held[rows + 2] = np.where((starts < floors).any(axis=0), codes.CROSSED, codes.RUNNING)
+    lowest, seed = np.full((rows, count), -np.inf), np.zeros((states, count))
+    lowest[:variables] = floors
     if tangents is not None:
         held[states : states + variables] = tangents
-    held[rows + 1] = np.where((starts < floors).any(axis=0), codes.CROSSED, codes.RUNNING)
-    schedule = np.full((rows + 3, count), -np.inf)
-    schedule[:variables], schedule[rows], schedule[rows + 1] = floors, first, interval
-    schedule[rows + 2] = evaluate([model.season.length], values)[0] if model.season else np.inf
+        seed[:variables] = tangents * reseed
+    length = evaluate([model.season.length], values)[0] if model.season else np.inf
+    times = first, end, since, longest_step, length, np.rint(begin / length) + 1
+    schedule = np.vstack([lowest, seed, *(np.broadcast_to(time, count) for time in times)])
 
     def run(chosen: Array, stiff: bool) -> list[Array]:
         function, formulas = flow_kernel(
-            model, "integrate", tangent=tangents is not None, stiff=stiff
+            model,
+            "integrate",
+            tangent=tangents is not None,
+            stiff=stiff,
+            observables=(*observables,),
         )
         settings = to_lanes(np.concatenate([formulas.constants(values), schedule])[:, chosen])
         paths = to_lanes(held[:, chosen])
         saved = np.empty((len(paths), samples, variables + 2, WIDTH))
+        records = aligned((len(paths), 8 * measured + variables, WIDTH))
         ring = np.full((len(paths) * WIDTH, variables, peaks + 1, variables + 2), np.nan)
         ring[:, :, 0, 0] = 0
-        function(paths, settings, tolerance, MOST_STEPS, saved, ring, workspace(rows))
-        size = len(chosen)
-        return [from_lanes(paths, size), from_lanes(saved, size), *_unwound(ring[:size])]
+        work = aligned(paths.shape[1:]), workspace(rows, len(observables))
+        function(paths, settings, tolerance, budget, saved, records, ring, *work)
+        results = (from_lanes(each, len(chosen)) for each in (paths, saved, records))
+        return [*results, *_unwound(ring[: len(chosen)])]
 
-    end, saved, seen, latest = results = run(np.arange(count), stiff=False)
-    if (stiff := np.flatnonzero(end[rows + 1] == codes.TOO_STIFF)).size:
+    last, saved, records, seen, latest = results = run(np.arange(count), stiff=False)
+    if (stiff := np.flatnonzero(last[rows + 2] == codes.TOO_STIFF)).size:
         for result, better in zip(results, run(stiff, stiff=True), strict=True):
             result[..., stiff] = better
 
-    low, high, integral, _ = end[rows + 6 :].reshape(4, variables, count)
+    end_time, status = last[rows] + last[rows + 1], last[rows + 2]
     with np.errstate(all="ignore"):
         growth = saved[:, variables] * np.log(2) + 0.5 * np.log(saved[:, variables + 1])
-        end_tangent = end[states : states + variables] * np.exp2(end[rows + 2])
+        reached = (end_time > since) & (last[rows] * (1 + 1e-12) >= since)
+        whole, late, sd = _measures(records, measured, reached, end_time - begin, end_time - since)
     return Paths(
         saved=saved[:, :variables],
         growth=growth,
-        end=end[:variables],
-        end_time=end[rows],
-        end_tangent=end_tangent,
-        outcome=outcomes(model, end[rows + 1], end[:variables], end[rows], values),
-        low=low,
-        high=high,
-        integral=integral,
+        end=last[:variables],
+        end_time=end_time,
+        outcome=outcomes(model, status, last[:variables], end_time, values),
+        tangent=last[states : states + variables],
+        doublings=last[rows + 7],
+        reseeded=last[rows + 8],
+        whole=whole,
+        late=late,
+        sd=sd,
         peak_count=seen,
         peaks=latest,
     )
+
+
+def _measures(
+    records: Array, rows: int, reached: Array, duration: Array, late_duration: Array
+) -> tuple[Record, Record, Array]:
+    """Read the kernel's records, which it restarted in the paths that ``reached`` their `since`."""
+    low, high, area, squares, origin = records[: 5 * rows].reshape(5, rows, -1)
+    earlier = np.where(reached, records[-3 * rows :].reshape(3, rows, -1), [low, high, 0 * area])
+    mean = np.where(duration > 0, (area + earlier[2]) / duration, origin)
+    whole = Record(np.minimum(low, earlier[0]), np.maximum(high, earlier[1]), mean)
+    late = Record(*np.where(reached, [low, high, area / late_duration], np.nan))
+    variance = squares / late_duration - (late.mean - origin) ** 2
+    # Rounding must not give a constant any spread.
+    return whole, late, np.minimum(np.sqrt(np.maximum(variance, 0)), (high - low) / 2)
 
 
 def _unwound(rings: Array) -> list[Array]:

@@ -35,7 +35,7 @@ _REPRODUCIBLE = {"abs", "min", "max", "sqrt", "step"}
 
 
 class Formulas:
-    def __init__(self, model: Model, state: Sequence[Expr], **settings: int | bool) -> None:
+    def __init__(self, model: Model, state: Sequence[Expr], **settings: float) -> None:
         """``state`` names the rows of ``x``. Each of ``settings`` becomes a constant."""
         self._parameters = set(model.parameters)
         self._state = list(state)

@@ -43,7 +43,7 @@ class ModelSection(Section):
     nonnegative: bool = True
     """Whether variables are populations, so that a path ends when one goes below zero."""
     observables: Expressions = Field(default_factory=dict)
-    """Expressions that `trajectories`, `noise` and `gillespie` report beside the variables."""
+    """Expressions that `trajectories`, `orbits`, `noise` and `gillespie` report as well."""
     symbols: dict[Name, Text] = Field(default_factory=dict)
     """How to typeset a name, as in `bx: b_x` or `Y20: Y_2^0`. `k1` and `gamma_p` need no entry."""
     labels: dict[Name, Text] = Field(default_factory=dict)

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, WithJsonSchema
 
+from ecosweep.arrays import free_name
 from ecosweep.engine.prepare import Prepared
 from ecosweep.errors import InputError, located, suggest
 from ecosweep.model.fields import (
@@ -132,7 +133,12 @@ def _check_pick(pick: Mapping[str, Any], studies: Mapping[str, Prepared]) -> Non
         for name, values in study.sweep.items()
         if table.by_cell and not (table.over_starts and name in study.order)
     }
-    columns = [*axes, *table.index, *table.columns, *table.extra_columns(study)]
+    columns = [
+        *axes,
+        *table.index,
+        *(free_name(name, axes) for name in table.columns),
+        *table.extra_columns(study),
+    ]
     if pick["column"] not in columns:
         raise InputError(
             f"{pick['column']!r} is not a column. {suggest(pick['column'], columns)}", "column"
@@ -141,7 +147,7 @@ def _check_pick(pick: Mapping[str, Any], studies: Mapping[str, Prepared]) -> Non
     if not table.on_grid:
         axes = {}
     if "variable" in table.index:
-        axes["variable"] = study.order
+        axes["variable"] = [*study.order, *(study.observables if table.observable_rows else ())]
     for name, value in pick["where"].items():
         if name not in columns:
             raise InputError(f"is not a column. {suggest(name, columns)}", "where", name)

@@ -8,10 +8,12 @@ from ecosweep.arrays import Array, Arrays, join, select
 from ecosweep.categories import Fate
 from ecosweep.dynamics.basins import signatures
 
+UNLABELLED = -2  # in place of a trap: the path's attractor is not to be told from others
+
 
 def has_signature(fate: Array, trap: Array) -> Array:
     attracted = (fate == Fate.EQUILIBRIUM) | (fate == Fate.CYCLE) | (fate == Fate.IRREGULAR)
-    return attracted & (trap < 0)
+    return attracted & (trap == -1)
 
 
 def sightings(cell: Array, fate: Array, signature: Array) -> Arrays:
@@ -67,7 +69,7 @@ class Attractors:
 
         ``signature`` has a row for each path that has one.
         """
-        row = self.of_trap[cell, trap]
+        row = self.of_trap[cell, np.maximum(trap, -1)]
         if (signed := has_signature(fate, trap)).any():
             keys = signatures.bins(signature, fate[signed], cell[signed])
             row[signed] = self.of_key[np.searchsorted(self.keys, keys)]

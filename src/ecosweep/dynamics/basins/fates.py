@@ -1,11 +1,11 @@
 """Decides the fate of each start, in rounds of doubling length.
 
 A round runs every open path until it is trapped, collapses or escapes. One that does none of these
-and oscillates is probed, unless it has landed on a cycle that is known. What happens to a path
+and oscillates is probed by the classifier,
+unless it has landed on a cycle that is known. What happens to a path
 does not depend on the paths that are run beside it.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,64 +13,23 @@ import numpy as np
 from ecosweep.arrays import Array, Arrays, select
 from ecosweep.categories import Doubt, EquilibriumType, Fate, Outcome
 from ecosweep.dynamics.basins import signatures
-from ecosweep.dynamics.basins.probes import is_irregular, look_ahead
-from ecosweep.dynamics.basins.traps import build_traps
+from ecosweep.dynamics.basins.landscape import Landscape
 from ecosweep.dynamics.basins.tubes import Tubes
-from ecosweep.dynamics.equilibria import find_equilibria
-from ecosweep.dynamics.equilibria.stability import eigenvalues
-from ecosweep.dynamics.floors import floors
+from ecosweep.dynamics.long_run.classifier import classify
+from ecosweep.dynamics.long_run.rest import find_rest
+from ecosweep.dynamics.long_run.run import Effort, Start
+from ecosweep.dynamics.long_run.verdicts import LongRun
 from ecosweep.kernels import status as codes
 from ecosweep.kernels.flow import outcomes, settle
-from ecosweep.model.calculus import at_states, linearise
-from ecosweep.model.functions import magnitude
-from ecosweep.model.model import Model
+from ecosweep.model.calculus import at_states
 
-TOLERANCE = 1e-8
-FIRST_BUDGET, LARGEST_BUDGET, ROUNDS = 256, 2**18, 25
+TOLERANCE = 1e-8  # only the end of a path matters
+FIRST_BUDGET, LARGEST_BUDGET, ROUNDS = 256, 2**18, 25  # steps in a round; some millions in all
 PATIENT_ROUNDS = 4  # before a path is probed, in a cell with a known attractor
-HOPELESS_CYCLES = 1e6
+EXPLICIT_ROUNDS = 3  # they take less time than compiling the implicit solver would
 VANISHED = 1e-30  # of a variable's typical size
-PROBED_TOGETHER = 2**17  # maxima in memory, per variable
-
-
-class Landscape:
-    """What is known of each cell of parameters before any start is run."""
-
-    def __init__(
-        self,
-        model: Model,
-        cells: Arrays,
-        start_size: Array,
-        extinction: Mapping[str, str],
-        time: float | None,
-    ) -> None:
-        self.model, self.values = model, model.values(cells)
-        self.floors = floors(model, extinction, self.values)
-        self.equilibria = found = find_equilibria(self.model, cells)
-        self.traps = build_traps(self.model, self.values, found, self.floors)
-        typical = np.fmax(np.fmax.reduce(np.abs(found.points), axis=1), start_size)
-        self.typical = np.where(typical > 0, typical, 1)
-        limit = np.minimum(time or 1e100, self._time_before_drift())
-        ceiling = 1e12 * self.typical.max(axis=0)
-        self.bounds = np.concatenate([self.floors, [ceiling, limit], self.traps.as_rows()])
-        # Enough cycles for the slowest spiral to shrink or grow by a factor of e^60.
-        with np.errstate(all="ignore"):
-            slowness = np.abs(found.imag / np.where(found.real == 0, np.nan, found.real))
-        needed = np.nan_to_num(np.fmax.reduce(slowness.reshape(-1, len(limit)))) * 60 / (2 * np.pi)
-        # Beside a Hopf point, spirals drift too slowly for a probe to tell them from closed orbits.
-        self.beside_hopf = (needed > 10_000) & ~(found.real == 0).any(axis=(0, 1))
-        needed[needed > HOPELESS_CYCLES] = 0
-        least = 1000 if len(self.floors) <= 2 else 5000
-        self.most_cycles = np.clip(needed, np.inf if time else least, None)
-
-    def _time_before_drift(self) -> Array:
-        """Nothing holds a path in place along a continuum of equilibria, so in ever longer steps
-        the rounding of its rates would carry it off."""
-        terms = map(magnitude, self.model.equations.values())
-        with np.errstate(all="ignore"):
-            rates = at_states(self.model, terms, self.typical, self.values) / self.typical
-            time = 1e9 / np.fmax.reduce(rates)
-        return np.where(self.equilibria.on_continuum.any(axis=0) & (time > 0), time, np.inf)
+FIRST_LOOK = 2.2  # cycles, which hold two maxima
+SAME_POINT = 1e-5  # relative, as in the search for equilibria
 
 
 @dataclass
@@ -111,7 +70,7 @@ class _Run:
         self.fates.fate[(starts < landscape.floors.take(cell, axis=1)).any(axis=0)] = Fate.EXTINCT
         self.open = np.flatnonzero(self.fates.fate == 0)
         self.stiff, self.cycles = np.zeros(count, bool), np.zeros(count)
-        self.spread = np.full(count, np.nan)
+        self.start_sizes = np.abs(starts)
 
     def close(self, paths: Array, fate: Fate, doubt: Doubt = Doubt.NONE) -> None:
         paths = paths[self.fates.fate[paths] == 0]
@@ -157,7 +116,7 @@ class _Run:
             self.close(paths[cycle >= 0], Fate.CYCLE)
         self._close_vanished(paths)
         self._close_resting(paths[fates.fate[paths] == 0])
-        self.stiff[paths[limited]] |= number >= 3
+        self.stiff[paths[limited]] |= number >= EXPLICIT_ROUNDS
         # At the explicit solver's limit of stability, slopes change sign without any oscillation.
         cycles = np.where(limited, 0, turns[going] / (2 * size))
         self.cycles[paths] += cycles
@@ -206,31 +165,34 @@ class _Run:
             self.fates.state[:, gone] = 0
             self.close(gone, Fate.EXTINCT)
 
+    def _sizes(self, paths: Array) -> Array:
+        return np.maximum(self.start_sizes[:, paths], np.abs(self.fates.state[:, paths]))
+
     def _close_resting(self, paths: Array) -> None:
-        """End the paths that have stopped, at an equilibrium without a trap."""
-        states, equations = self.fates.state[:, paths], self.model.equations.values()
-        table = at_states(
-            self.model, [*equations, *map(magnitude, equations)], states, self._values(paths)
-        )
-        rates, sizes = np.split(np.abs(table), 2)
-        found, cell = self.landscape.equilibria, self.cell[paths]
-        # The explicit solver hovers about a point of rest, at the size of its tolerance.
-        known = found.points[:, :, cell]
-        at_known = (np.abs(known - states[:, None]) <= 30 * TOLERANCE * np.abs(known)).all(axis=0)
-        stays = (found.real[0][:, cell] <= 0) | (states == 0).any(axis=0)
-        resting = (rates <= 1e-14 * sizes).all(axis=0) | (at_known & stays).any(axis=0)
-        if not resting.any():
+        """End the paths that come to rest, though no trap has caught them."""
+        landscape, sizes = self.landscape, self._sizes(paths)
+        states, lowest = self.fates.state[:, paths], landscape.floors[:, self.cell[paths]]
+        rest = find_rest(self.model, self._values(paths), states, lowest, sizes, sizes > 0)
+        if not rest.paths.size:
             return
-        paths, cell, at_known = paths[resting], cell[resting], at_known[:, resting]
-        with np.errstate(all="ignore"):
-            real, _ = eigenvalues(*linearise(self.model, states[:, resting], self._values(paths)))
-        at_centre = (at_known & (found.types[:, cell] == EquilibriumType.CENTRE)).any(axis=0)
-        marginal = (real[0] == 0) | (at_known & (found.real[0][:, cell] == 0)).any(axis=0)
-        on_line = found.on_continuum[:, cell].any(axis=0) & marginal
-        self.close(paths[at_centre | on_line], Fate.NEUTRAL)
-        missed = paths[(real[0] < 0) & ~found.exhaustive[cell] & ~at_known.any(axis=0)]
-        self._keep(missed, signatures.of_equilibria(self.fates.state[:, missed].T))
-        self.close(missed, Fate.EQUILIBRIUM)
+        paths, found = paths[rest.paths], landscape.equilibria
+        cell, attracts = self.cell[paths], rest.invasion < 0
+        self.fates.state[:, paths] = rest.state
+        trapping = _coincide(landscape.traps.centres[:, :, cell].swapaxes(0, 1), rest.state)
+        if (trapped := trapping.any(axis=0)).any():
+            self.fates.trap[paths[trapped]] = trapping.argmax(axis=0)[trapped]
+            self.close(paths[trapped], Fate.EQUILIBRIUM)
+        centres = _coincide(found.points[:, :, cell], rest.state) & (
+            found.types[:, cell] == EquilibriumType.CENTRE
+        )
+        on_line = found.on_continuum[:, cell].any(axis=0) & (rest.invasion == 0)
+        self.close(paths[centres.any(axis=0) | on_line], Fate.NEUTRAL)
+        self._keep(
+            paths[attracts & ~trapped],
+            signatures.of_equilibria(rest.state[:, attracts & ~trapped].T),
+        )
+        self.close(paths[attracts], Fate.EQUILIBRIUM)
+        self.close(paths[(rest.recovery > 0) & ~(rest.rate > 0)], Fate.UNDECIDED, Doubt.UNDERFLOW)
         self.close(paths, Fate.UNDECIDED, Doubt.NOT_AN_ATTRACTOR)
 
     def _keep(self, paths: Array, signature: Array) -> None:
@@ -240,26 +202,38 @@ class _Run:
             self.fates.signature[paths] = signature
 
     def _probe(self, paths: Array, cycle_time: Array, cycles: Array, number: int) -> None:
-        planar = len(self.fates.state) == 2  # and so neither chaotic nor of many loops
-        span = cycle_time * (2.2 + number if planar else np.maximum(cycles / 2, 4))
-        peaks = 4 + 2 * number if planar else min(16 << number, 128)
-        step = PROBED_TOGETHER // (peaks * len(self.fates.state))
-        for first in range(0, len(paths), step):
-            some = paths[first : first + step]
-            cell, states = self.cell[some], self.fates.state[:, some]
-            bounds = self.landscape.floors[:, cell], self.landscape.typical[:, cell]
-            look = look_ahead(
-                self.model, self._values(some), states, *bounds, span[first : first + step], peaks
-            )
-            self.close(some[look.fate == Fate.CYCLE], Fate.CYCLE)
-            neutral = (look.fate == Fate.NEUTRAL) & ~self.landscape.beside_hopf[cell]
-            self.close(some[neutral], Fate.NEUTRAL)
-            # With a species absent, a cycle that this species would invade is never left.
-            stuck = look.repelled & (states == 0).any(axis=0)
-            self.close(some[stuck], Fate.UNDECIDED, Doubt.NOT_AN_ATTRACTOR)
-            if self.fates.signature.size and not planar:
-                earlier = self.fates.signature[some], self.spread[some]
-                self.close(some[is_irregular(look, *earlier)], Fate.IRREGULAR)
-            wanted = (look.fate == Fate.CYCLE) | ~np.isnan(look.spread)
-            self._keep(some[wanted], look.signature[wanted])
-            self.spread[some] = look.spread
+        """Ask the classifier what a little more of each path shows."""
+        if not paths.size:
+            return
+        if len(self.fates.state) == 2:  # and so neither chaotic nor of many loops
+            span, legs, remembered = cycle_time * (FIRST_LOOK + number), 1, 6 + 2 * number
+        else:
+            span, legs = cycle_time * np.maximum(cycles / 4, 2 * FIRST_LOOK), 2
+            remembered = min(16 << number, Effort.remembered)
+        effort = Effort(
+            legs=legs, remembered=remembered, tolerance=TOLERANCE / 10, seeks_rest=False
+        )
+        cell, states = self.cell[paths], self.fates.state[:, paths]
+        start = Start(states, np.zeros(len(paths)), self._sizes(paths), span)
+        found = classify(
+            self.model, self._values(paths), self.landscape.floors[:, cell], start, effort
+        )
+        self.close(paths[found.doubt == Doubt.UNDERFLOW], Fate.UNDECIDED, Doubt.UNDERFLOW)
+        # With a species absent, a cycle that this species would invade is never left.
+        stuck = (found.doubt == Doubt.NOT_AN_ATTRACTOR) & (states == 0).any(axis=0)
+        self.close(paths[stuck], Fate.UNDECIDED, Doubt.NOT_AN_ATTRACTOR)
+        sure = found.doubt == Doubt.NONE
+        self.close(
+            paths[sure & found.are(LongRun.CLOSED) & ~self.landscape.beside_hopf[cell]],
+            Fate.NEUTRAL,
+        )
+        cycle, irregular = sure & found.are(LongRun.CYCLE), found.are(LongRun.CHAOS, LongRun.TORUS)
+        signature = np.vstack([found.mean, found.low, found.high, found.state, found.period]).T
+        self._keep(paths[cycle | irregular], signature[cycle | irregular])
+        self.close(paths[cycle], Fate.CYCLE)
+        self.close(paths[irregular], Fate.IRREGULAR)
+
+
+def _coincide(points: Array, states: Array) -> Array:
+    """Mark, of each path's points (variables, points, paths), those that are its state."""
+    return (np.abs(points - states[:, None]) <= SAME_POINT * np.abs(points)).all(axis=0)

@@ -11,9 +11,11 @@ from ecosweep.arrays import Array, select, spread_points, total
 from ecosweep.categories import Fate
 from ecosweep.dynamics.basins import signatures
 from ecosweep.dynamics.basins.attractors import Attractors, has_signature
-from ecosweep.dynamics.basins.fates import Landscape, decide
+from ecosweep.dynamics.basins.fates import decide
+from ecosweep.dynamics.basins.landscape import Landscape
 from ecosweep.dynamics.basins.tracing import trace
 from ecosweep.dynamics.basins.tubes import Tubes
+from ecosweep.dynamics.conservation import conservation_laws
 from ecosweep.dynamics.floors import THRESHOLD_AT_ZERO
 
 ROUNDS, TRIALS = 14, 8  # each trial integrates a path: more tighten the bound, and take longer
@@ -61,6 +63,8 @@ def smallest_shocks(
         least = np.argmin(total(shock**2))
         anchors[row], shocks[row] = near[:, least], shock[:, least]
 
+    if conservation_laws(landscape.model):  # a trial would change a total, and so the attractor
+        return shocks
     size, cell = len(starts), np.repeat(attractors.cell[rows], TRIALS)
     lowest = NEARLY_ABSENT * landscape.typical[:, cell] if landscape.model.nonnegative else -np.inf
     pattern = spread_points(ROUNDS * TRIALS, size + 1).reshape(size + 1, ROUNDS, 1, TRIALS)

@@ -24,8 +24,7 @@ def trace(model: Model, values: Arrays, fate: Array, signature: Array) -> list[A
                 select(values, rows),
                 states[rows].T,
                 floors=np.full((states.shape[1], 1), -np.inf),
-                first=0.0,
-                interval=signature[rows, -1] * periods / (points - 1),
+                end=signature[rows, -1] * periods,
                 samples=points,
                 tangents=np.ones((states.shape[1], 1)),  # the kernel that found it has them
             )

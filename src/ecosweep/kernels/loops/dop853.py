@@ -6,7 +6,7 @@ but not one that is read between steps from a cubic.
 
 from ecosweep.arrays import Array
 from ecosweep.kernels.compiler import inlined
-from ecosweep.kernels.lanes import Lanes, fma, minimum, row_sum, weighted
+from ecosweep.kernels.lanes import Lanes, fma, minimum, row_sum, weighted, where
 
 from .model import rates
 
@@ -61,5 +61,6 @@ def attempt(x: Lanes, k1: Lanes, t: Lanes, h: Lanes, p: Lanes, work: Array) -> t
     fifth, third = weighted(ERROR_5, slopes), weighted(ERROR_3, slopes)
     per_size = 1.0 / (abs(x) + abs(new) + 1e-300)
     share = 10.0 * row_sum(abs(fifth) * per_size) / row_sum(abs(third) * per_size)
+    share = where(share > 0.0, share, 1.0)  # it is 0 or NaN after an overflow
     stiff = h * row_sum(abs(new_slope - k12)) > 3.0 * row_sum(abs(new - twelfth))
     return new, new_slope, h * fifth * minimum(share, 1.0), h, stiff

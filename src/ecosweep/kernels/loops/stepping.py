@@ -4,7 +4,7 @@ The error is held relative to each variable, with no absolute tolerance: a popul
 will recover is followed as closely as one of 1e3.
 """
 
-from math import log2
+from math import inf, log2
 
 from ecosweep.arrays import Array
 from ecosweep.kernels.compiler import inlined
@@ -12,6 +12,7 @@ from ecosweep.kernels.lanes import (
     Lanes,
     as_bits,
     as_float,
+    flags,
     fma,
     full,
     maximum,
@@ -35,7 +36,8 @@ else:
     from .dormand_prince import attempt
 
 SMALLEST = 1e-280  # anything smaller is set to zero, well short of the slow subnormal numbers
-ROUNDING = 1e-14
+ROUNDING = 1e-14  # of the terms in a rate, over the stages of a step
+VISIBLE = 1e-7  # a smaller relative rise could be the solver's own error
 # A float's bits are nearly its logarithm, so this less n/16 of them is about 0.85·ratio^(−n/16).
 SIXTEENTHS = 2 if LONG_STEPS else 3
 GROWTH_BITS = int((1023 * (1 + SIXTEENTHS / 16) + log2(0.85)) * 2**52)
@@ -46,6 +48,16 @@ FIRST_CHANGE = 0.25 if LONG_STEPS else 0.05
 def first_step(x: Lanes, slope: Lanes) -> Lanes:
     size = fma(row_max(abs(x)), 0.01, abs(x)) + 1e-100
     return FIRST_CHANGE * row_min(minimum(size / abs(slope), 1e100))
+
+
+@inlined
+def _turns_twice(x: Lanes, first: Lanes, new: Lanes, last: Lanes, scale: Lanes) -> Lanes:
+    """Whether a step's cubic has both a maximum and a minimum. ``first`` and ``last`` are its
+    slopes at the ends. The solver is exact on a polynomial, and would stride over both."""
+    middle = (3.0 * (new - x) - first - last) / scale
+    first, last = first / scale, last / scale
+    against = (first * middle < 0.0) & (last * middle < 0.0) & (middle * middle > first * last)
+    return row_any(against & (abs(middle) > VISIBLE))
 
 
 @inlined
@@ -70,14 +82,25 @@ def try_step(
     else:
         scale = size
     # No step can beat the rounding of the terms that make up the rate.
-    allowed = fma(scale, tolerance, fma(memory * ROUNDING, magnitudes(x, t, p), 1e-300))
+    # And what was set to zero need not be followed any finer, while others feed it as little.
+    least = where(x == 0.0, 0.01 * SMALLEST, 1e-300)
+    allowed = fma(scale, tolerance, fma(memory * ROUNDING, magnitudes(x, t, p), least))
     ratio = minimum(row_sum(abs(error) / allowed), 1e10)
+    # An overflow on the way can leave the error small, and the state or its slope without a value.
+    undefined = ~(row_sum(size + abs(new_slope)) < inf) | row_any(new != new)
+    ratio = where(undefined, 1e10, ratio)
     # A dip within the step may hide a crossing: halve until the cubic's hull clears the floor.
     hull = minimum(fma(h * (1 / 3), slope, x), fma(h * (-1 / 3), new_slope, new))
     grazes = row_any((slope < 0.0) & (new_slope > 0.0) & (hull < floors) & (new >= floors))
+    if not (STIFF or LONG_STEPS):
+        grazes |= _turns_twice(x, h * slope, new, h * new_slope, scale)
     ratio = where(grazes, maximum(ratio, 16.0), ratio)
     growth = as_float(GROWTH_BITS - (as_bits(ratio) >> 4) * SIXTEENTHS)
     next_h = h * minimum(maximum(growth, 0.1), 5.0)
+    if flags(undefined):
+        # At the edge of where the rates exist, steps too short to move the state would succeed.
+        stuck = ~row_any(abs(h * slope) > 100 * ROUNDING * abs(x)) & (h < 1e-9 * t)
+        next_h = where(undefined & stuck, 0.0, next_h)
     # The fall of what is set to zero goes with it, or the next step would carry it below zero.
     gone = abs(new) < SMALLEST
     new_slope = where(gone & (new != 0.0), 0.0, new_slope)

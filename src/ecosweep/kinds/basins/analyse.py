@@ -14,8 +14,10 @@ from ecosweep.kinds.basins.spec import BasinsSpec
 DOUBTS = {
     Doubt.OUT_OF_TIME: "Some starts ran out of time. Raise `time` to follow them further.",
     Doubt.NOT_AN_ATTRACTOR: "Some starts come to rest on a state that is not strictly stable, as "
-    "happens exactly at a bifurcation, or when a species is absent from the start or falls below "
-    "1e-280. Set `extinction` to count that as a collapse.",
+    "happens exactly at a bifurcation, or when a species is absent from the start.",
+    Doubt.UNDERFLOW: "In some paths a species that would recover sinks below 1e-280 and "
+    "underflows, as on a very deep or a heteroclinic cycle. Set `extinction` to count that as a "
+    "collapse.",
     Doubt.SOLVER_FAILED: "The solver could not follow some starts, as where a rate has no value.",
 }
 DESCRIBED = [f"attractor_{part}" for part in ("mean", "minimum", "maximum", "period")]
@@ -88,7 +90,11 @@ def _fractions(
         table["basin_entropy"], table["boundary_entropy"] = measured.T
     undecided = fates == Fate.UNDECIDED
     warnings = {text: undecided & (doubt == why).any(axis=1)[cell] for why, text in DOUBTS.items()}
-    return warn(table, warnings)
+    unlabelled = np.isin(fates, [Fate.EQUILIBRIUM, Fate.CYCLE, Fate.IRREGULAR]) & (label < 0)
+    levels = (
+        "The starts differ in a conserved total, so each has its own attractor: see `final_state`."
+    )
+    return warn(table, warnings | {levels: unlabelled})
 
 
 def orbit_of(study: Study[BasinsSpec], cell: xr.Dataset, label: int) -> Array:

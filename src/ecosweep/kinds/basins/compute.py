@@ -4,8 +4,9 @@ import numpy as np
 
 from ecosweep.arrays import Array, Arrays, count, in_batches, select
 from ecosweep.categories import Fate
-from ecosweep.dynamics.basins.attractors import Attractors, has_signature, sightings
-from ecosweep.dynamics.basins.fates import Fates, Landscape, decide
+from ecosweep.dynamics.basins.attractors import UNLABELLED, Attractors, has_signature, sightings
+from ecosweep.dynamics.basins.fates import Fates, decide
+from ecosweep.dynamics.basins.landscape import Landscape
 from ecosweep.dynamics.basins.shocks import smallest_shocks
 from ecosweep.dynamics.basins.tubes import Tubes
 from ecosweep.engine.study import Study
@@ -44,7 +45,7 @@ def _gridded(study: Study[BasinsSpec], cells: Arrays) -> Arrays:
     # A swept start says nothing of size here, or a fate would depend on the grid around it.
     fixed = [0 if names_in([start]) & set(model.start) else start for start in model.start.values()]
     landscape = _landscape(study, shared, np.abs(evaluate(fixed, model.values(shared))))
-    fates = decide(landscape, cell, model.starts(cells))
+    fates = _labelled(study, decide(landscape, cell, model.starts(cells)))
     signed = has_signature(fates.fate, fates.trap)
     return _by_cell(fates, 1) | {
         "traps": landscape.traps.centres.take(cell, axis=2).transpose(2, 0, 1),
@@ -59,9 +60,9 @@ def _sampled(study: Study[BasinsSpec], points: Array, cells: Arrays) -> Arrays:
     landscape = _landscape(study, cells, np.abs(starts).max(axis=2))
     tubes = None
     if starts.shape[2] > 2 * PILOT_STARTS:
-        found = _explore(landscape, starts[:, :, :PILOT_STARTS], None)[1]
+        found = _explore(study, landscape, starts[:, :, :PILOT_STARTS], None)[1]
         tubes = Tubes(study.model, landscape.values, found)
-    fates, attractors, reached = _explore(landscape, starts, tubes)
+    fates, attractors, reached = _explore(study, landscape, starts, tubes)
     decided = fates.fate.reshape(reached.shape) != Fate.UNDECIDED
     shocks = smallest_shocks(landscape, tubes, attractors, starts, reached, decided)
     traps = {"traps": landscape.traps.centres.transpose(2, 0, 1)}
@@ -69,12 +70,12 @@ def _sampled(study: Study[BasinsSpec], points: Array, cells: Arrays) -> Arrays:
 
 
 def _explore(
-    landscape: Landscape, starts: Array, tubes: Tubes | None
+    study: Study[BasinsSpec], landscape: Landscape, starts: Array, tubes: Tubes | None
 ) -> tuple[Fates, Attractors, Array]:
     """Return the fates of starts (variables, cells, starts), the attractors, and each one's row."""
     size, cells, samples = starts.shape
     cell = np.repeat(np.arange(cells), samples)
-    fates = decide(landscape, cell, starts.reshape(size, -1), tubes)
+    fates = _labelled(study, decide(landscape, cell, starts.reshape(size, -1), tubes))
     seen = []
     if (signed := has_signature(fates.fate, fates.trap)).any():
         seen.append(sightings(cell[signed], fates.fate[signed], fates.signature[signed]))
@@ -82,6 +83,13 @@ def _explore(
     signature = fates.signature[signed]
     reached = attractors.reached(cell, fates.fate, fates.trap, signature)
     return fates, attractors, reached.reshape(cells, samples)
+
+
+def _labelled(study: Study[BasinsSpec], fates: Fates) -> Fates:
+    """Starts with other conserved totals have other attractors, which are too many to number."""
+    if study.spec.levels_vary:
+        fates.trap[:] = UNLABELLED
+    return fates
 
 
 def _by_cell(fates: Fates, samples: int) -> Arrays:

@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 
+from ecosweep.dynamics.conservation import conservation_laws
 from ecosweep.engine.planning import Draft, Planned, search_seconds, step_seconds
 from ecosweep.engine.study import Cost
 from ecosweep.errors import InputError, located
@@ -29,7 +30,14 @@ def plan(given: Settings, draft: Draft) -> Planned[BasinsSpec]:
     seconds = set_up + followed * (2e-7 + _typical_steps(given, draft) * step_seconds(draft.model))
     size = samples * (13 + 8 * variables) + 48 * variables  # each start's, and the attractors'
     cost = Cost(seconds, size, lane_cells=16, compressed=0.4 if starts else 0.15)
-    spec = BasinsSpec(extinction=extinction, time=given.time, starts=starts)
+    varied = [*starts["box"]] if starts else [name for name in grid if len(draft.sweep[name]) > 1]
+    rows = [draft.model.variables.index(name) for name in varied]
+    levels_vary = (
+        any(law[row] != 0 for law in conservation_laws(draft.model) for row in rows) or None
+    )
+    spec = BasinsSpec(
+        extinction=extinction, time=given.time, starts=starts, levels_vary=levels_vary
+    )
     return Planned(spec, cost, random=starts is not None)
 
 

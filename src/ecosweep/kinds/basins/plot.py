@@ -76,9 +76,8 @@ def _categories(view: View[BasinsSpec]) -> Categories:
             )
         colour = colours[sorts[:index].count(sort) % len(colours)]
         categories[int(label)] = words, ALL_GONE if words.endswith("all gone") else colour
-    return categories | {
-        -fate: (fate.word, CATEGORY[fate.word]) for fate in Fate if fate.word in CATEGORY
-    }
+    fates = {sort: colours[0] for sort, colours in ATTRACTORS.items()} | CATEGORY
+    return categories | {-fate: (fate.word, fates[fate.word]) for fate in Fate}
 
 
 def _draw_attractors(panel: Any, view: View[BasinsSpec], cell: Selection, x: str, y: str) -> Legend:

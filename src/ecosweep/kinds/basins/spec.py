@@ -14,6 +14,7 @@ class SampledStarts(TypedDict):
 class BasinsSpec(PathSpec):
     time: float | None
     starts: SampledStarts | None  # or else each cell is one start
+    levels_vary: bool | None = None  # whether the starts differ in a conserved total
 
 
 COMPUTED = {

@@ -2,19 +2,28 @@ from functools import partial
 
 import numpy as np
 
-from ecosweep.arrays import Array, Arrays, in_batches, total
-from ecosweep.categories import Behaviour, Outcome
-from ecosweep.dynamics.floors import floors
-from ecosweep.dynamics.periods import Repetition, find_repetition, from_end, maxima_repetition
+from ecosweep.arrays import Array, Arrays, in_batches
+from ecosweep.categories import Behaviour, Doubt, Outcome
+from ecosweep.dynamics.floors import floors, underflowed
+from ecosweep.dynamics.long_run.classifier import classify, time_scale
+from ecosweep.dynamics.long_run.lyapunov import lyapunov_exponent
+from ecosweep.dynamics.long_run.returns import SETTLED, SETTLING, Returns
+from ecosweep.dynamics.long_run.run import Effort, Start
+from ecosweep.dynamics.long_run.verdicts import LongRun, Verdicts
 from ecosweep.engine.study import Study
-from ecosweep.kernels.flow import Paths, integrate
+from ecosweep.kernels.flow import MOST_STEPS, Paths, integrate
+from ecosweep.kinds.deterministic import long_run
 from ecosweep.kinds.orbits.spec import OrbitsSpec
 from ecosweep.model.program import evaluate
 
 MAXIMA = 512
-LONGEST_PERIOD = 64
-STRETCHES = 8
-FLOW_CHECKPOINTS = 128
+CHECKPOINTS = 128  # at which the tangent of a flow is measured
+WANDERING_RETURNS = 256  # kept by default where there is no period
+BLIND_TRANSIENT, BLIND_KEEP = 500, 200  # cycles of the fastest rate, where the path gives no guide
+LEAD_IN = 1 / 8  # of the kept time, for the tangent to turn to its direction
+DEFAULT_STEPS = 20_000_000  # the most that a default `keep` may take
+FEWEST_STEPS = 256  # so that the measures of a path that the solver finds easy are right too
+SEASONS_EFFORT = Effort(returns=1024)
 
 
 def compute(study: Study[OrbitsSpec], cells: Arrays, replicates: range) -> Arrays:
@@ -24,95 +33,165 @@ def compute(study: Study[OrbitsSpec], cells: Arrays, replicates: range) -> Array
 def _solve(study: Study[OrbitsSpec], cells: Arrays) -> Arrays:
     model, spec = study.model, study.spec
     values, starts = model.values(cells), model.starts(cells)
-    direction = 1 + np.arange(len(starts))[:, None] / 23
-    solve = partial(
-        integrate,
+    lowest, size = floors(model, spec.extinction, values), len(starts)
+    start, verdicts = Start(starts, np.zeros(starts.shape[1]), np.abs(starts)), None
+    unit = evaluate([model.season.length], values)[0] if model.season else np.ones(len(start.times))
+    if spec.transient is None or spec.keep is None:
+        verdicts = classify(model, values, lowest, start, Effort())
+        start, transient, keep = _own_times(study, values, start, verdicts)
+    else:
+        transient, keep = spec.transient * unit, spec.keep * unit
+
+    seeds = (1 + np.arange(size)[:, None] / 23) * np.where(start.sizes > 0, start.sizes, 1)
+    first, checkpoints = (
+        start.times + transient,
+        int(spec.keep or 0) if model.season else CHECKPOINTS,
+    )
+    paths = integrate(
         model,
         values,
-        starts,
-        floors=floors(study.model, study.spec.extinction, values),
-        tangents=direction,
+        start.states,
+        floors=lowest,
+        begin=start.times,
+        since=first,
+        first=first,
+        end=first + keep,
+        samples=checkpoints + 1,
+        peaks=0 if model.season else MAXIMA,
+        observables=[model.parse(study.observables[name]) for name in sorted(study.observables)],
+        tangents=seeds / seeds.max(axis=0),
+        reseed=True,
+        longest_step=(transient + keep) / FEWEST_STEPS,
+        budget=MOST_STEPS if spec.keep else DEFAULT_STEPS,
     )
-    transient, keep = spec.transient, spec.keep
-    if model.season:
-        length = evaluate([model.season.length], values)[0]
-        paths = solve(first=transient * length, interval=length, samples=int(keep) + 1)
-        orbit, spacing = paths.saved[1:], 1.0
-        # The second term lets a species that is dying out count as gone.
-        scale = np.abs(orbit).max(axis=0) + 1e-6 * np.abs(starts) + 1e-300
-        repetition = find_repetition(orbit[-8 * LONGEST_PERIOD :], scale, LONGEST_PERIOD)
-        duration, still = repetition.period * length, np.zeros(len(length), bool)
-    else:
-        spacing = keep / FLOW_CHECKPOINTS
-        paths = solve(first=transient, interval=spacing, samples=FLOW_CHECKPOINTS + 1, peaks=MAXIMA)
-        variable = model.variables.index(spec.maxima_of or study.order[0])
-        orbit, repetition, duration, still = _maxima(paths, variable, keep)
+    outcome = paths.outcome
+    if verdicts is None:
+        sizes = np.fmax(np.abs(paths.whole.low), np.abs(paths.whole.high))[:size]
+        effort = SEASONS_EFFORT if model.season else Effort()
+        end = Start(paths.end, paths.end_time, sizes)
+        verdicts = classify(model, values, lowest, end, effort, outcome == Outcome.COMPLETED)
+    elif spec.transient is None:  # the path may have ended within its transient
+        endings = {
+            Outcome.EXTINCT: verdicts.are(LongRun.EXTINCT),
+            Outcome.UNBOUNDED: verdicts.are(LongRun.UNBOUNDED),
+            Outcome.SOLVER_FAILED: verdicts.doubt == Doubt.SOLVER_FAILED,
+        }
+        outcome = np.select(list(endings.values()), list(endings), outcome)
+    completed = outcome == Outcome.COMPLETED
 
-    lyapunov, stderr = _exponent(paths.growth, (repetition.period > 0) | still)
-    # On a continuum of equilibria, as with a conserved total, the exponent is 0 but for rounding.
-    extent, size = paths.high - paths.low, np.abs(paths.high) + 1e-6 * np.abs(starts)
-    resting = (extent <= 1e-7 * size).all(axis=0) & (lyapunov < 1e-6)
-    still &= (lyapunov < 0) | resting | (extent == 0).all(axis=0)
+    if model.season:
+        orbit, spacing = paths.saved[1:], np.ones(len(keep))
+        period, gap = _repetition_of_seasons(paths, verdicts, unit)
+    else:
+        variable = model.variables.index(spec.maxima_of or study.order[0])
+        orbit, spacing = (
+            np.where(completed, _maxima(paths, variable, first), np.nan),
+            keep / checkpoints,
+        )
+        period, gap = _repetition_of_maxima(paths, verdicts, variable)
+    if spec.transient is None:  # what was kept began on the attractor
+        gap = np.zeros(len(gap))
+    behaviour, doubt = _behaviour(outcome, verdicts, gap, seasonal=model.season is not None)
+    periodic = (behaviour == Behaviour.PERIODIC) | (behaviour == Behaviour.SETTLING)
+    exponent, stderr = lyapunov_exponent(paths.growth, periodic | verdicts.are(LongRun.REST))
+    # On a superstable orbit the tangent vanishes again and again.
+    exponent = np.where(paths.reseeded > 1, -np.inf, exponent / spacing)
+    linear = ~np.isnan(verdicts.rate) & completed
+    lost = underflowed(model, paths) | (
+        (verdicts.doubt == Doubt.UNDERFLOW) & (start.states == 0) & (starts != 0)
+    )
+    results = {
+        "orbit": orbit,
+        "length": np.maximum((~np.isnan(orbit[:, 0])).sum(axis=0), 1),
+        "period": np.where(periodic, period, 0).astype(np.int16),
+        "lyapunov": np.select([linear, completed], [verdicts.rate, exponent], np.nan),
+        "lyapunov_stderr": np.select([linear, completed], [0, stderr / spacing], np.nan),
+        "duration": np.where(periodic, verdicts.period, np.nan),
+        "behaviour": behaviour,
+        "kept_from": first,
+        "kept_until": first + keep,
+        "long_run": long_run.measures_of(paths, completed),
+        "long_run_doubt": doubt,
+        "underflowed": lost.astype(np.int8),
+    }
+    return {name: np.moveaxis(array, -1, 0) for name, array in results.items()}
+
+
+def _own_times(
+    study: Study[OrbitsSpec], values: Arrays, start: Start, verdicts: Verdicts
+) -> tuple[Start, Array, Array]:
+    """Return where a flow's run begins, and its transient and kept time, from its own cycles."""
+    spec, ones = study.spec, np.ones(len(start.times))
+    cycle = 2 * np.pi * time_scale(study.model, values, start.states, start.times)
+    resting, ended = ~np.isnan(verdicts.rate), verdicts.are(LongRun.EXTINCT, LongRun.UNBOUNDED)
+    blind = (
+        ~np.isin(verdicts.doubt, [Doubt.NONE, Doubt.NOT_AN_ATTRACTOR, Doubt.OUT_OF_TIME]) | ended
+    )
+    # Whole periods, in a power of two, so that the checkpoints fall on like phases.
+    periods = np.maximum(2 ** np.floor(np.log2(CHECKPOINTS / verdicts.returns)), 1 / LEAD_IN)
+    periods = np.where(verdicts.are(LongRun.CYCLE, LongRun.CLOSED), periods, WANDERING_RETURNS)
+    keep = np.where(blind | resting, BLIND_KEEP * cycle, periods * verdicts.period)
+    if spec.transient is not None:
+        return start, spec.transient * ones, keep
+    keep = np.where(resting | ended, cycle, keep) if spec.keep is None else spec.keep * ones
+    transient = np.where(verdicts.doubt == Doubt.CHANGING, BLIND_TRANSIENT * cycle, LEAD_IN * keep)
+    return Start(verdicts.state, verdicts.time, start.sizes), transient, keep
+
+
+def _maxima(paths: Paths, variable: int, since: Array) -> Array:
+    """Return the states at one variable's maxima, or else the last state."""
+    peaks = paths.peaks[variable]
+    seen, step = (peaks[:, 0] >= since).sum(axis=0), np.arange(MAXIMA)[:, None]
+    orbit = np.take_along_axis(peaks[:, 2:], ((step - seen) % MAXIMA)[:, None], axis=0)
+    orbit = np.where((step < seen)[:, None], orbit, np.nan)
+    orbit[0] = np.where(seen > 0, orbit[0], paths.end)
+    return orbit
+
+
+def _repetition_of_maxima(paths: Paths, verdicts: Verdicts, variable: int) -> tuple[Array, Array]:
+    """Return the maxima in one period, and how nearly the kept part repeats after them."""
+    with np.errstate(all="ignore"):
+        swings = verdicts.high - verdicts.low
+        widest = np.nan_to_num(swings / np.fmax(abs(verdicts.high), abs(verdicts.low))).argmax(
+            axis=0
+        )
+    watched = np.where(verdicts.moving[variable], variable, widest)
+    lag, gap = Returns.at_maxima(paths, watched).lap_of(verdicts, watched)
+    return np.where(gap < SETTLING, lag, verdicts.returns), gap
+
+
+def _repetition_of_seasons(paths: Paths, verdicts: Verdicts, length: Array) -> tuple[Array, Array]:
+    returns = Returns.at_even_times(paths.saved, paths.end_time, length)
+    sizes = np.fmax(np.abs(verdicts.high), np.abs(verdicts.low))
+    gaps = [
+        np.where(size == 0, 0, returns.lap_of(verdicts, np.full(len(size), row), seasonal=True)[1])
+        for row, size in enumerate(sizes)
+    ]
+    return np.rint(np.nan_to_num(verdicts.period / length)), np.max(gaps, axis=0)
+
+
+def _behaviour(
+    outcome: Array, verdicts: Verdicts, gap: Array, *, seasonal: bool
+) -> tuple[Array, Array]:
+    """Put the long run into the words of `orbits`, which speak of the part that was kept."""
+    rests, completed = verdicts.are(LongRun.REST), outcome == Outcome.COMPLETED
+    repeats = verdicts.are(LongRun.CYCLE, LongRun.CLOSED) | rests
+    collapsed = (
+        rests & (verdicts.low == 0).all(axis=0) & (verdicts.high == 0).all(axis=0) & seasonal
+    )
     cases = {
-        Behaviour.EXTINCT: paths.outcome == Outcome.EXTINCT,
-        Behaviour.UNBOUNDED: paths.outcome == Outcome.UNBOUNDED,
-        Behaviour.FAILED: paths.outcome != Outcome.COMPLETED,
-        Behaviour.EQUILIBRIUM: still,
-        Behaviour.PERIODIC: repetition.settled,
-        Behaviour.SETTLING: (repetition.period > 0) & (lyapunov * (len(paths.growth) - 1) < 2),
-        Behaviour.UNRESOLVED: _keeps_multiplying(paths.saved),
-        Behaviour.CHAOTIC: (lyapunov > 2 * stderr) & (lyapunov * (len(paths.growth) - 1) > 5),
+        Behaviour.EXTINCT: (outcome == Outcome.EXTINCT) | collapsed,
+        Behaviour.UNBOUNDED: outcome == Outcome.UNBOUNDED,
+        Behaviour.FAILED: ~completed,
+        Behaviour.EQUILIBRIUM: rests & (not seasonal),
+        Behaviour.PERIODIC: repeats & (gap < SETTLED),
+        Behaviour.SETTLING: repeats & (gap < SETTLING),
+        Behaviour.CHAOTIC: verdicts.are(LongRun.CHAOS),
     }
     behaviour = np.select(list(cases.values()), list(cases), Behaviour.UNRESOLVED).astype(np.int8)
-    periodic = (behaviour == Behaviour.PERIODIC) | (behaviour == Behaviour.SETTLING)
-    return {
-        "orbit": np.moveaxis(orbit, -1, 0),
-        "length": np.maximum((~np.isnan(orbit[:, 0])).sum(axis=0), 1),
-        "period": np.where(periodic, repetition.period, 0).astype(np.int16),
-        "lyapunov": lyapunov / spacing,
-        "lyapunov_stderr": stderr / spacing,
-        "duration": np.where(periodic, duration, np.nan),
-        "behaviour": behaviour,
+    doubts = {
+        Doubt.NONE: ~completed,
+        Doubt.QUASIPERIODIC: verdicts.are(LongRun.TORUS),
+        Doubt.TRANSIENT: (behaviour == Behaviour.UNRESOLVED) & ~verdicts.are(LongRun.UNRESOLVED),
     }
-
-
-def _keeps_multiplying(saved: Array) -> Array:
-    """Say where a variable grows steadily, which gives a positive exponent without any chaos."""
-    late = np.abs(saved[len(saved) // 2 :])
-    return ((late[1:] > late[:-1]).all(axis=0) & (late[-1] > 10 * late[0])).any(axis=0)
-
-
-def _maxima(paths: Paths, variable: int, keep: float) -> tuple[Array, Repetition, Array, Array]:
-    """Return the orbit, its repetition and duration, and where the oscillation is dying away."""
-    peaks, seen = paths.peaks[variable], np.minimum(paths.peak_count[variable], MAXIMA)
-    repetition, amplitudes = maxima_repetition(peaks, variable, LONGEST_PERIOD)
-    times = peaks[:, 0]
-    halfway = from_end(amplitudes, np.maximum(seen // 2 - 1, 0))
-    fading = ~(np.diff(amplitudes, axis=0) > 0).any(axis=0) & (amplitudes[-1] < 0.8 * halfway)
-    over = ~(paths.end_time - times[-1] < keep / 2)
-    step = np.arange(MAXIMA)[:, None]
-    orbit = np.take_along_axis(peaks[:, 2:], ((step - seen) % MAXIMA)[:, None], axis=0)
-    orbit[0] = np.where(seen > 0, orbit[0], paths.saved[-1])
-    orbit[:, :, paths.outcome != Outcome.COMPLETED] = np.nan
-    return orbit, repetition, times[-1] - from_end(times, repetition.period), fading | over
-
-
-def _exponent(growth: Array, regular: Array) -> tuple[Array, Array]:
-    """Return the growth of the tangent's logarithm per checkpoint, with its standard error.
-
-    In chaos the logarithm is a random walk, and its ends give the best slope. On a regular orbit
-    it wobbles about a line, and a slope weighted to the middle converges much faster.
-    """
-    with np.errstate(invalid="ignore"):
-        gains = np.diff(growth, axis=0)
-        weights = np.sin(np.pi * (np.arange(len(gains)) + 0.5) / len(gains))[:, None] ** 2
-        smooth = total(weights * gains) / weights.sum()
-        plain = (growth[-1] - growth[0]) / len(gains)
-        stretches = min(STRETCHES, len(gains))
-        edges = np.arange(stretches + 1) * len(gains) // stretches
-        slopes = np.diff(growth[edges], axis=0) / np.diff(edges)[:, None]
-        scatter = np.sqrt(total((slopes - plain) ** 2) / (stretches * (stretches - 1) or np.nan))
-        exponent = np.where(regular, smooth, plain)
-        stderr = np.where(regular, np.abs(smooth - plain), scatter)
-    # On a superstable orbit the tangent vanishes altogether.
-    return np.where(growth[-1] == -np.inf, -np.inf, exponent), stderr
+    return behaviour, np.select(list(doubts.values()), list(doubts), verdicts.doubt).astype(np.int8)

@@ -1,5 +1,6 @@
 from ecosweep.categories import Behaviour
 from ecosweep.engine.outputs import VARIABLE, WARNING, Output, Outputs, Table, dimension
+from ecosweep.kinds.deterministic import long_run
 
 MEASURES = {
     "period": Output((), "seasons or maxima after which the orbit repeats; 0 if none was found"),
@@ -16,15 +17,19 @@ ARRAYS = {
         "state after each reset, or at the last 512 maxima (else the final state); NaN-padded",
     ),
     **MEASURES,
+    "kept_from": Output((), "time at which the transient ends"),
+    "kept_until": Output((), "time at which the kept part ends"),
+    **long_run.ARRAYS,
 }
 TABLES = {
     "summary": Table((), {name: output.meaning for name, output in MEASURES.items()} | WARNING),
     "extremes": Table(
         ("variable",),
         {
-            f"orbit_{name}": f"{name} of the orbit's points"
+            f"orbit_{name}": f"{name} of `orbit`, so not of the path between its points"
             for name in ("minimum", "mean", "maximum")
         },
     ),
+    "long_run": long_run.TABLE,
 }
-OUTPUTS = Outputs(ARRAYS, TABLES)
+OUTPUTS = Outputs(ARRAYS, TABLES, long_run.OBSERVABLE)

@@ -1,9 +1,6 @@
 import math
 
-import numpy as np
-
-from ecosweep.arrays import Array
-from ecosweep.engine.planning import Draft, Planned, round_up, step_seconds
+from ecosweep.engine.planning import Draft, Planned, step_seconds
 from ecosweep.engine.study import Cost
 from ecosweep.errors import InputError, located
 from ecosweep.kinds.orbits.settings import Settings
@@ -11,33 +8,40 @@ from ecosweep.kinds.orbits.spec import OrbitsSpec
 from ecosweep.limits import check_limit
 from ecosweep.model.model import require_variables
 
+STEPS_IN_A_CYCLE = 150
+OWN_CYCLES = 400  # that the classifier follows, on average
+
 
 def plan(given: Settings, draft: Draft) -> Planned[OrbitsSpec]:
     extinction, maxima_of = draft.extinction(given), None
+    transient: float | None
+    keep: float | None
     if draft.model.season:
         transient, keep = _seasons(given)
-        steps, points = (transient + keep) * _steps_per_season(draft), keep
+        steps, points = (transient + keep + OWN_CYCLES) * _steps_per_season(draft), keep
     else:
-        cycle = 2 * math.pi / draft.typical_rate(_rates(given, draft))
-        transient = round_up(500 * cycle) if given.transient is None else given.transient
-        keep = given.keep or round_up(200 * cycle)
+        cycle = 2 * math.pi / draft.typical_rate(draft.rates_at_start)
+        transient, keep = given.transient, given.keep
         maxima_of = given.maxima_of or draft.order[0]
         with located("maxima_of"):
             require_variables([maxima_of], draft.order)
-        steps, points = 150 * (transient + keep) / cycle, 512
+        steps, points = (
+            STEPS_IN_A_CYCLE * (OWN_CYCLES + ((transient or 0) + (keep or 0)) / cycle),
+            512,
+        )
     check_limit("steps in a path", steps, "Shorten `transient` and `keep`.")
-    spec = OrbitsSpec(extinction=extinction, transient=transient, keep=keep, maxima_of=maxima_of)
+    # An observable of the model may bear a variable's name, as in an SBML file.
+    observables = {n: e for n, e in draft.observables(given).items() if n not in draft.order}
+    spec = OrbitsSpec(
+        extinction=extinction,
+        observables=observables,
+        transient=transient,
+        keep=keep,
+        maxima_of=maxima_of,
+    )
     seconds = 4 * steps * step_seconds(draft.model) + 6e-7 * points * len(draft.order)
     size = 8 * points * len(draft.order)
     return Planned(spec, Cost(seconds, size, lane_cells=16, compressed=0.35))
-
-
-def _rates(given: Settings, draft: Draft) -> Array:
-    """The eigenvalues' moduli at the first equilibrium if a default needs them, or at the start."""
-    if draft.model.forced or (given.transient is not None and given.keep):
-        return draft.rates_at_start
-    settled = np.hypot(draft.equilibria.real[:, 0], draft.equilibria.imag[:, 0])
-    return np.where(settled.max(axis=0) > 0, settled, draft.rates_at_start)
 
 
 def _seasons(given: Settings) -> tuple[float, float]:

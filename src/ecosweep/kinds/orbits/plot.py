@@ -14,6 +14,7 @@ from ecosweep.figures.maps import draw_categories, draw_curves, draw_map, plane
 from ecosweep.figures.response import is_map
 from ecosweep.figures.series import state_label
 from ecosweep.figures.view import Legend, View, add_legend, is_logarithmic, name_axes, panels
+from ecosweep.kinds.deterministic.plot import long_run_figure
 from ecosweep.kinds.orbits.spec import OrbitsSpec
 
 LONGER = 9
@@ -47,6 +48,9 @@ def plot(study: Study[OrbitsSpec], data: xr.Dataset, tables: Tables) -> Iterator
         yield _diagram(view, varied[0])
     else:
         yield _sequences(view)
+    # The points of a map's orbit are all of it. A result stored by 0.1.0 has no long run.
+    if "long_run" in tables and (study.observables or not _seasonal(view)):
+        yield from long_run_figure(view)
 
 
 def _seasonal(view: View[OrbitsSpec]) -> bool:

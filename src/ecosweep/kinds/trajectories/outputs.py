@@ -1,5 +1,6 @@
 from ecosweep.categories import Oscillation, Outcome
 from ecosweep.engine.outputs import TIME, VARIABLE, WARNING, Output, Outputs, Table
+from ecosweep.kinds.deterministic import long_run
 
 BY_VARIABLE = {
     "final": Output(("variable",), "value where the path ended"),
@@ -17,11 +18,13 @@ ARRAYS = {
     **VARIABLE,
     "state": Output(("time", "variable"), "value of the variable; NaN after the path has ended"),
     **BY_VARIABLE,
+    **long_run.ARRAYS,
 }
-OBSERVABLE = {"": Output(("time",), "value of the observable")}
+OBSERVABLE = {"": Output(("time",), "value of the observable"), **long_run.OBSERVABLE}
 TABLES = {
     "summary": Table(
         ("variable",), {name: output.meaning for name, output in BY_VARIABLE.items()} | WARNING
-    )
+    ),
+    "long_run": long_run.TABLE,
 }
 OUTPUTS = Outputs(ARRAYS, TABLES, OBSERVABLE)

@@ -1,21 +1,33 @@
 from ecosweep.engine.planning import Draft, Planned, step_seconds
 from ecosweep.engine.study import Cost
+from ecosweep.errors import InputError
 from ecosweep.kinds.trajectories.settings import Settings
 from ecosweep.kinds.trajectories.spec import TrajectoriesSpec
 from ecosweep.limits import check_limit
 
+STEPS_TO_CLASSIFY = 20_000  # some tens of cycles beyond the run, with a tangent
+
 
 def plan(given: Settings, draft: Draft) -> Planned[TrajectoriesSpec]:
+    if given.transient >= given.time:
+        raise InputError(
+            f"leaves nothing of `time`. Make it less than {given.time:g}.", "transient"
+        )
     spec = TrajectoriesSpec(
         extinction=draft.extinction(given),
         time=given.time,
         samples=given.samples,
         observables=draft.observables(given),
+        transient=given.transient or None,
     )
     saved = len(draft.order) + len(spec.observables)
     seasons = given.time / draft.season_lengths.min()
     check_limit("saved times", seasons / 100, "It spans too many seasons. Shorten it.", "time")
-    steps = 30 * given.time * draft.typical_rate(draft.rates_at_start) + 2 * given.samples
+    steps = (
+        30 * given.time * draft.typical_rate(draft.rates_at_start)
+        + 2 * given.samples
+        + STEPS_TO_CLASSIFY
+    )
     seconds = min(steps, 2e8) * 2 * step_seconds(draft.model) + 2e-5 + 3e-8 * saved * given.samples
-    size = 8 * saved * (given.samples + 7)
+    size = 8 * saved * (given.samples + 11)
     return Planned(spec, Cost(seconds, size, lane_cells=16, compressed=0.8))

@@ -7,16 +7,19 @@ import xarray as xr
 from ecosweep.engine.kind import Drawing
 from ecosweep.engine.study import Study
 from ecosweep.engine.tables import Tables
+from ecosweep.figures.ensembles import curves
 from ecosweep.figures.overlay import Overlay
 from ecosweep.figures.phase_plane import draw_equilibria, draw_nullclines
 from ecosweep.figures.response import Measure, response
 from ecosweep.figures.series import time_series, title_panel
 from ecosweep.figures.style import INK, WINE
 from ecosweep.figures.view import Legend, View, add_legend, line, name_axes, panels
+from ecosweep.kinds.deterministic.plot import long_run_figure
 from ecosweep.kinds.trajectories.spec import TrajectoriesSpec
 
 # With more variables, equilibria are many, slow to find, and say little once projected.
 MOST_PROJECTED = 4
+MOST_OBSERVABLES = 6
 START = {"marker": "s", "linestyle": "none", "markersize": 3.5}
 COLLAPSE = {"marker": "x", "linestyle": "none", "markersize": 6, "color": WINE, "zorder": 7}
 
@@ -25,6 +28,9 @@ def plot(study: Study[TrajectoriesSpec], data: xr.Dataset, tables: Tables) -> It
     view = View(study, data, tables)
     caption = "Each variable against time. A curve stops where its path collapses."
     yield time_series(view, "time_series", view.data["state"], caption, linewidth=1.0)
+    for name in sorted(study.observables)[:MOST_OBSERVABLES]:
+        caption = f"The observable {name} against time."
+        yield curves(view, f"observable_{name}", view.label(name), caption, (name, None, None))
     if len(view.variables) > 1:
         yield _phase_portraits(view)
     if any(view.size(name) > 4 for name in view.dims):
@@ -39,6 +45,8 @@ def plot(study: Study[TrajectoriesSpec], data: xr.Dataset, tables: Tables) -> It
             Measure(f"period of {view.symbol(view.variables[0])}", first["period"].load())
         )
         yield from response(view, "measures", measures, "Means over time, and the period.")
+    if study.spec.transient:
+        yield from long_run_figure(view)
 
 
 def _phase_portraits(view: View[TrajectoriesSpec]) -> Drawing:

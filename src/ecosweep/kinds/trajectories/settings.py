@@ -1,5 +1,9 @@
 from ecosweep.engine.settings import SeriesSettings
+from ecosweep.model.fields import NonNegative
 
 
 class Settings(SeriesSettings):
     """Solves the equations from one start in each cell, and measures each variable's path."""
+
+    transient: NonNegative = 0
+    """The time before which nothing counts for `long_run.csv`."""

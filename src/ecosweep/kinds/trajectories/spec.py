@@ -2,11 +2,12 @@ from dataclasses import dataclass
 
 from ecosweep.engine.reducers import Computed
 from ecosweep.engine.spec import SeriesSpec
+from ecosweep.kinds.deterministic import long_run
 
 
 @dataclass(frozen=True, kw_only=True)
 class TrajectoriesSpec(SeriesSpec):
-    """The saved times say it all."""
+    transient: float | None = None
 
 
 COMPUTED = {
@@ -18,4 +19,5 @@ COMPUTED = {
     ),
     "outcome": Computed(),
     "end_time": Computed(),
+    **long_run.COMPUTED,
 }

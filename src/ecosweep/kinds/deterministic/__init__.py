@@ -1,0 +1,1 @@
+"""What `trajectories` and `orbits` share. It is not a kind itself."""
