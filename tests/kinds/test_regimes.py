@@ -150,3 +150,30 @@ def test_a_signed_model_is_told_what_non_physical_leaves_out():
     summary = regimes(model, sweep={"a": [-1, 1]})[1]["summary"].set_index("regime")
     assert "equilibrium_type" in summary.loc["non_physical", "warning"]
     assert not summary.loc["stable", "warning"]
+
+
+@pytest.mark.parametrize(
+    ("equations", "ends", "folds"),
+    [
+        ({"x": "x*(1 - x) - min(H, 0.8*x)"}, [0.05, 0.3], [[0.16, 0.2], [0.25, 0.5]]),
+        ({"x": "H - 1 - abs(x - 2)"}, [0.5, 2.2], [[1, 2]]),
+        ({"x": "H - max(3*y, 4 - y^2)", "y": "x - 2*y"}, [2.1, 3.8], [[3, 2]]),
+        ({"x": "x*(1 - x) - min(H, 0.3*x)"}, [0.05, 0.24], []),  # it only passes, at 0.21
+    ],
+)
+def test_a_fold_at_a_kink_is_listed_and_a_passage_is_not(equations, ends, folds):
+    points = regimes(written(equations), sweep={"H": ends})[1]["bifurcations"]
+    assert points["type"].tolist() == ["fold"] * len(folds)
+    assert points[["H", "x"]].to_numpy().ravel() == pytest.approx(np.ravel(folds), rel=1e-7)
+
+
+def test_the_table_of_equilibria_is_bounded_by_rows_and_says_so(monkeypatch):
+    model, sweep = written({"x": "x*(r - x/K)"}), {"r": [2, 1, 3], "K": between(1, 2, 7000)}
+    monkeypatch.setattr("ecosweep.engine.tables.SLAB_BYTES", 400_000)
+    tables = regimes(model, sweep=sweep)[1]
+    assert tables["equilibria"]["r"].tolist() == np.repeat([2, 1, 3], 14000).tolist()
+    assert not tables["summary"]["warning"].any()
+    monkeypatch.setattr("ecosweep.kinds.regimes.analyse.MOST_ROWS", 5)
+    tables = regimes(model, sweep={"r": [2, 1, 3]})[1]
+    assert "equilibria" not in tables
+    assert "6 equilibria, too many" in tables["summary"]["warning"][0]

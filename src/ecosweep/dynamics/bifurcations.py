@@ -2,18 +2,25 @@
 
 Each line is scanned, more finely than a coarse grid, for changes in how many equilibria there are
 of each sort. A change is narrowed by bisection, and then solved for: see ``critical_points``.
+In a community each face has a census of its own, so that a change is narrowed on its face alone.
 """
+
+import math
+from functools import partial
 
 import numpy as np
 
 from ecosweep.arrays import Array, Arrays, in_batches, join, rank_in_group, select
 from ecosweep.dynamics.critical_points import solve_critical
-from ecosweep.dynamics.equilibria import Equilibria, find_equilibria
+from ecosweep.dynamics.equilibria import Equilibria, find_equilibria, is_community, model_faces
 from ecosweep.model.model import Model
 
 BISECTIONS = 8  # of a gap in the scan, before Newton's method takes over
 CHANGES_IN_A_GAP = 4  # on average over a line: a point exactly on a bifurcation makes two
 SCANNED_TOGETHER = 4096  # cells in memory at once
+FACES_TOGETHER = 2**17  # and cells times faces, as each face may hold an equilibrium
+NARROWEST = 1e-8  # of a bracket, relative: clear of what counts as rounding
+OVERSHOOT = 1e-9  # of the scan's length: a point on its end may be rounded beyond it
 
 
 def admissible(model: Model, found: Equilibria) -> Array:
@@ -21,18 +28,48 @@ def admissible(model: Model, found: Equilibria) -> Array:
     return inside & ~found.on_continuum
 
 
-def _census(model: Model, cells: Arrays) -> Array:
-    """Return a number per cell that changes when an equilibrium comes, goes or changes sort."""
-
-    def of_batch(batch: Arrays) -> Arrays:
-        found = find_equilibria(model, batch)
-        sort = (found.real > 0).sum(axis=0) + 32 * (found.real == 0).sum(axis=0) + 1
-        for present in found.points != 0:
+def _census(model: Model, cells: Arrays, only: Array | None = None) -> Arrays:
+    """Return a row for each admissible equilibrium: its ``cell``, its ``state``, the ``face`` that
+    it is counted on, and a ``code``. Their sum changes when one comes, goes or changes sort."""
+    apart, parts = is_community(model), []
+    step = SCANNED_TOGETHER
+    if only is None:
+        step = min(step, FACES_TOGETHER // model_faces(model).searched.shape[1])
+    for first in range(0, len(cells[""]), step):
+        batch = slice(first, first + step)
+        faces = None if only is None or not apart else only[batch].T
+        found = find_equilibria(model, select(cells, batch), only=faces)
+        which, cell = np.nonzero(admissible(model, found))
+        real, state = found.real[:, which, cell], found.points[:, which, cell].T
+        sort = (real > 0).sum(axis=0) + 32 * (real == 0).sum(axis=0) + 1
+        for present in state.T != 0:
             sort = sort * 1021 + present
         scrambled = (sort.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(20)
-        return {"census": (scrambled * scrambled * admissible(model, found)).sum(axis=0)}
+        face = (state != 0) | (not apart)
+        parts.append({"cell": first + cell, "state": state, "face": face, "code": scrambled**2})
+    return join(parts)
 
-    return in_batches(of_batch, cells, SCANNED_TOGETHER)["census"]
+
+def _sums(codes: Array, groups: Array, count: int) -> Array:
+    sums = np.zeros(count, np.uint64)
+    np.add.at(sums, groups, codes)
+    return sums
+
+
+def _brackets(model: Model, name: str, scan: Array, lines: Arrays) -> Arrays:
+    """Return the gaps of the scan across which a face's census changes."""
+    count = len(lines[""])
+    cells = select(lines, np.repeat(np.arange(count), len(scan))) | {name: np.tile(scan, count)}
+    rows = _census(model, cells)
+    faces, face = np.ones((1, len(model.variables)), bool), np.zeros(len(rows["cell"]), int)
+    if is_community(model):
+        faces, face = np.unique(rows["face"], axis=0, return_inverse=True)
+    shape = len(faces), count, len(scan)
+    place = face.ravel() * count * len(scan) + rows["cell"]
+    census = _sums(rows["code"], place, math.prod(shape)).reshape(shape)
+    face, line, left = np.nonzero(census[..., 1:] != census[..., :-1])
+    brackets = {"line": line, "face": faces[face], "low": scan[left], "high": scan[left + 1]}
+    return brackets | {"below": census[face, line, left], "above": census[face, line, left + 1]}
 
 
 def find_bifurcations(model: Model, name: str, scan: Array, lines: Arrays) -> Arrays:
@@ -40,16 +77,24 @@ def find_bifurcations(model: Model, name: str, scan: Array, lines: Arrays) -> Ar
 
     ``lines`` has a column for each other swept name, and one without a name that numbers them.
     """
-    count = len(lines[""])
-    cells = select(lines, np.repeat(np.arange(count), len(scan))) | {name: np.tile(scan, count)}
-    census = _census(model, cells).reshape(count, -1)
-    line, left = np.nonzero(census[:, 1:] != census[:, :-1])
-    brackets = {"line": line, "low": scan[left], "high": scan[left + 1]}
-    brackets |= {"below": census[line, left], "above": census[line, left + 1]}
-    most = CHANGES_IN_A_GAP * np.bincount(line, minlength=count)
-    for _ in range(BISECTIONS if len(line) else 0):
+    step = 1 if is_community(model) else len(lines[""])  # a community's line fills memory enough
+    critical = in_batches(partial(_on_lines, model, name, scan), lines, step)
+    margin = OVERSHOOT * (scan[-1] - scan[0])
+    return select(
+        critical, (critical[name] >= scan[0] - margin) & (critical[name] <= scan[-1] + margin)
+    )
+
+
+def _on_lines(model: Model, name: str, scan: Array, lines: Arrays) -> Arrays:
+    brackets = _brackets(model, name, scan, lines)
+    if not len(brackets["line"]):
+        nothing = select(lines, slice(0)) | {name: scan[:0]}
+        return solve_critical(model, name, nothing, np.empty((len(model.variables), 0)), scan[:0])
+    most = CHANGES_IN_A_GAP * np.bincount(brackets["line"])
+    for _ in range(BISECTIONS):
         middle = (brackets["low"] + brackets["high"]) / 2
-        there = _census(model, select(lines, brackets["line"]) | {name: middle})
+        rows = _census(model, select(lines, brackets["line"]) | {name: middle}, brackets["face"])
+        there = _sums(rows["code"], rows["cell"], len(middle))
         lower, upper = {"high": middle, "above": there}, {"low": middle, "below": there}
         halves = join([brackets | lower, brackets | upper])
         # A numerical search can flicker, and that must not multiply without end.
@@ -57,18 +102,12 @@ def find_bifurcations(model: Model, name: str, scan: Array, lines: Arrays) -> Ar
         its_line = halves["line"][changed]
         brackets = select(halves, changed[rank_in_group(its_line) < most[its_line]])
 
-    width = np.tile(brackets["high"] - brackets["low"], 2)
-    ends = select(lines, np.tile(brackets["line"], 2))
-    ends[name] = np.concatenate([brackets["low"], brackets["high"]])
-    if len(width):
-        found = find_equilibria(model, ends)
-        which, end = np.nonzero(admissible(model, found))
-        states = found.points[:, which, end]
-    else:
-        states, end = np.empty((len(model.variables), 0)), np.empty(0, int)
-    width = np.maximum(width, 1e-8 * np.abs(ends[name]))  # clear of what counts as rounding
-    critical = solve_critical(model, name, select(ends, end), states, width[end])
-    margin = 1e-9 * (scan[-1] - scan[0])
-    return select(
-        critical, (critical[name] >= scan[0] - margin) & (critical[name] <= scan[-1] + margin)
-    )
+    both = join([brackets, brackets])
+    ends = select(lines, both["line"]) | {name: np.concatenate([brackets["low"], brackets["high"]])}
+    width = np.maximum(both["high"] - both["low"], NARROWEST * np.abs(ends[name]))
+    rows = _census(model, ends, both["face"])
+    if is_community(model):  # with thousands of brackets, the end with more equilibria must do
+        low, high = np.bincount(rows["cell"], minlength=len(width)).reshape(2, -1)
+        rows = select(rows, np.concatenate([low >= high, low < high])[rows["cell"]])
+    end = rows["cell"]
+    return solve_critical(model, name, select(ends, end), rows["state"].T, width[end])

@@ -7,12 +7,13 @@ own, so a law that rests on an identity such as sin² + cos² = 1 is missed, but
 
 import math
 import random
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
 import sympy
 from sympy.polys.matrices import DomainMatrix
+from sympy.polys.polyerrors import NotInvertible
 
 from ecosweep.arrays import Array
 from ecosweep.model.functions import Expr
@@ -20,19 +21,20 @@ from ecosweep.model.model import Model, names_in
 from ecosweep.model.program import evaluate
 
 LARGEST_DRAW = 2**40  # a polynomial of degree d vanishes by chance once in this many over d
+PRIME = 2**61 - 1  # modulo which numbers stay short, for a quick proof that there is no law
 
 
 @lru_cache(maxsize=64)
 def conservation_laws(model: Model) -> tuple[tuple[Expr, ...], ...]:
     """Return a basis of the laws that hold in every cell, with a weight for each variable."""
     try:
-        generic, constants = _null_space(model)
-        if not generic:
+        if not _null_space(model, sympy.GF(PRIME))[0]:
             return ()
+        generic, constants = _null_space(model, sympy.QQ)
         # Symbols are slow, so only those that the weights depend on, such as a yield, stay one.
-        symbolic = [each for each in constants if _null_space(model, redrawn=each)[0] != generic]
-        laws = _null_space(model, symbolic)[0] if symbolic else generic
-    except ZeroDivisionError:  # the equations have no value
+        symbolic = [each for each in constants if _null_space(model, sympy.QQ, each)[0] != generic]
+        laws = _null_space(model, sympy.QQ.frac_field(*symbolic))[0] if symbolic else generic
+    except (ZeroDivisionError, NotInvertible):  # the equations have no value
         return ()
     return tuple(map(_without_divisors, laws))
 
@@ -51,11 +53,10 @@ def _without_divisors(law: list[Expr]) -> tuple[Expr, ...]:
 
 
 def _null_space(
-    model: Model, symbolic: Sequence[Expr] = (), redrawn: Expr = None
+    model: Model, field: Any, redrawn: Expr = None
 ) -> tuple[list[list[Expr]], list[Expr]]:
     """Return the laws in echelon form, and the constants (swept names, calls) that were drawn."""
-    field = sympy.QQ.frac_field(*symbolic) if symbolic else sympy.QQ
-    constants = {each: field.from_sympy(each) for each in symbolic}
+    constants = {each: field.from_sympy(each) for each in getattr(field, "symbols", ())}
     fixed = {sympy.Symbol(name): value for name, value in model.parameters.items()}
 
     def draw(seed: str) -> Any:
@@ -70,7 +71,7 @@ def _null_space(
         elif part.is_Pow:
             known[part] = value(part.base, known, sample) ** int(part.exp)
         elif part.is_Rational:
-            known[part] = field.from_sympy(part)
+            known[part] = field.convert(part.p) / field.convert(part.q)
         elif fixed.get(part, part) != part:
             known[part] = value(fixed[part], known, sample)
         elif names_in([part]) <= model.parameters.keys():

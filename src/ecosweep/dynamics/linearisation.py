@@ -6,10 +6,13 @@ import numpy as np
 
 from ecosweep.arrays import Array, Arrays, total
 from ecosweep.dynamics.equilibria import Equilibria
+from ecosweep.dynamics.equilibria.level import dependent_variables, has_level, unit_weights
 from ecosweep.model.calculus import at_states, linearise
 from ecosweep.model.functions import TIME
 from ecosweep.model.model import Model
 from ecosweep.model.noise import noise_terms
+
+LEAK = 1e-9  # of the noise on a total's parts: more than rounding leaves when they cancel
 
 
 def coexistence_near(found: Equilibria, starts: Array) -> Array:
@@ -27,7 +30,10 @@ def stable_near(model: Model, found: Equilibria, starts: Array) -> Array:
 def linear_equation(
     model: Model, noise: str | Mapping[str, str], states: Array, values: Arrays
 ) -> Arrays:
-    """Return ``jacobian`` and ``noise_covariance``, shape (cells, n, n), NaN where a state is."""
+    """Return ``jacobian`` and ``noise_covariance``, shape (cells, n, n), NaN where a state is.
+
+    Noise that changes a conserved total has no stationary theory, and its covariance is NaN.
+    """
     values = values | {TIME.name: np.full((), np.nan)}  # noise that varies in time has no theory
     terms = noise_terms(model, noise)
     parts = [part for term in terms for part in term]
@@ -36,5 +42,15 @@ def linear_equation(
         "jacobian": linearise(model, states, values)[0],
         "noise_covariance": total(amplitudes[:, :, None] * amplitudes[:, None]),
     }
+    if has_level(model):
+        weights = unit_weights(model, values)
+        parts_of_totals = weights.swapaxes(0, 1)[:, :, None] * amplitudes.swapaxes(0, 1)[:, None]
+        leaks = np.abs(total(parts_of_totals)) > LEAK * total(np.abs(parts_of_totals))
+        matrices["noise_covariance"][..., leaks.any(axis=(0, 1))] = np.nan
+        # Each total gives the Jacobian an eigenvalue 0. Letting the total relax makes it regular,
+        # and changes nothing on the level. Half the mean rate of decay adds no faster time scale.
+        jacobian = matrices["jacobian"]
+        rate = np.abs(total(jacobian.diagonal().T)) / (2 * (len(states) - len(weights)))
+        jacobian[dependent_variables(model)] -= rate * weights
     missing = np.isnan(states[0])
     return {name: np.moveaxis(np.where(missing, np.nan, m), -1, 0) for name, m in matrices.items()}

@@ -65,7 +65,7 @@ def newton(
         for _ in range(iterations):
             if not which.size:
                 break
-            here = points[:, which]
+            here = points.take(which, axis=1)  # unlike an index, this keeps rows contiguous
             last[:, which] = step = newton_step(linearise(here, which), damping)[0]
             points[:, which], going = advance(here, step, which)
             which = which[going]

@@ -71,7 +71,10 @@ VARIABLE = dimension("variable", "name of the variable")
 WARNING = {"warning": "why a number in this row should not be taken at face value; else empty"}
 LINEARISATION = {
     **dimension("other_variable", "name of the variable, along a matrix's columns"),
-    "jacobian": Output(("variable", "other_variable"), "Jacobian at the equilibrium"),
+    "jacobian": Output(
+        ("variable", "other_variable"),
+        "Jacobian at the equilibrium; displacements off a conserved level are made to decay",
+    ),
     "noise_covariance": Output(
         ("variable", "other_variable"), "covariance of the noise per unit time at the equilibrium"
     ),

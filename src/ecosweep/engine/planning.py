@@ -10,7 +10,13 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from ecosweep.arrays import Array, Arrays, spread_points
-from ecosweep.dynamics.equilibria import Equilibria, find_equilibria, is_algebraic
+from ecosweep.dynamics.equilibria import (
+    Equilibria,
+    find_equilibria,
+    is_algebraic,
+    model_faces,
+    numerical,
+)
 from ecosweep.engine.cells import numeric
 from ecosweep.engine.settings import ObservingSettings, PathSettings, SeriesSettings
 from ecosweep.engine.spec import Spec
@@ -191,9 +197,9 @@ def step_seconds(model: Model) -> float:
 
 def search_seconds(draft: Draft) -> float:
     """Roughly the time to find the equilibria of one cell."""
-    variables, equilibria = draft.equilibria.points.shape[:2]
     if not is_algebraic(draft.model):
-        return 1e-5 * 5 ** min(variables, 5)
+        return numerical.seconds(model_faces(draft.model))
+    variables, equilibria = draft.equilibria.points.shape[:2]
     return 1e-6 * equilibria * (1 if variables <= 2 else variables**2 / 2.5)
 
 

@@ -236,6 +236,7 @@ def _check_use(
     model = draft.model
     expressions = [*model.dynamics, *draft.used]
     used = set(model.parameters_behind(expressions)) | draft.options
+    used |= {x.name for each in draft.used for x in each.free_symbols} & set(model.variables)
     if isinstance(study.spec, PathSpec):
         used |= set(model.variables)
     new = [name for name in given.parameters if name not in mapping["parameters"]]

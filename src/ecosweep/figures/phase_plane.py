@@ -9,6 +9,7 @@ from ecosweep.engine.spec import Spec
 from ecosweep.figures.style import INK
 from ecosweep.figures.view import Selection, View, line
 from ecosweep.model.calculus import at_states
+from ecosweep.model.model import names_in
 
 _MARKS = {
     "stable equilibrium": {"markerfacecolor": INK},
@@ -31,7 +32,9 @@ def draw_equilibria(
     """Widen the panel by up to ``reach`` times its size to take in the equilibria, and return the
     entries for the legend."""
     model = view.study.model
-    found = find_equilibria(model, {name: np.array([value]) for name, value in cell.items()})
+    # A panel that spans many starts has no one level of the conserved totals.
+    on_level = names_in(model.start.values()) <= {*model.parameters, *cell}
+    found = find_equilibria(model, {name: np.array([x]) for name, x in cell.items()}, on_level)
     points = found.points[[model.variables.index(x), model.variables.index(y)], :, 0]
     limits = np.array([panel.get_xlim(), panel.get_ylim()])
     with np.errstate(invalid="ignore"):

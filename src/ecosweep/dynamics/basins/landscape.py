@@ -32,7 +32,7 @@ class Landscape:
     ) -> None:
         self.model, self.values = model, model.values(cells)
         self.floors = floors(model, extinction, self.values)
-        self.equilibria = found = find_equilibria(self.model, cells)
+        self.equilibria = found = find_equilibria(self.model, cells, on_level=False)
         self.traps = build_traps(self.model, self.values, found, self.floors)
         typical = np.fmax(np.fmax.reduce(np.abs(found.points), axis=1), start_size)
         self.typical = np.where(typical > 0, typical, 1)

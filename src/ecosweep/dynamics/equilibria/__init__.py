@@ -8,11 +8,16 @@ import numpy as np
 
 from ecosweep.arrays import Array
 from ecosweep.categories import EquilibriumType, Regime
-from ecosweep.dynamics.equilibria import algebraic, multistart
+from ecosweep.dynamics.equilibria import algebraic, numerical
+from ecosweep.dynamics.equilibria.faces import Faces, faces_of
+from ecosweep.dynamics.equilibria.level import level_equations, level_values, linearise_on_level
 from ecosweep.dynamics.equilibria.stability import eigenvalues
 from ecosweep.model.calculus import at_states, linearise
 from ecosweep.model.functions import Expr, to_float
 from ecosweep.model.model import Model, names_in
+
+JACOBIAN_ENTRIES = 2**21  # in memory at once
+MOST_COMPARED = 16  # equilibria in a cell, up to which comparing all pairs beats a sort
 
 # Equilibria are listed in this order, so the first one decides the regime.
 _REGIME_BY_RANK = np.array(
@@ -28,7 +33,7 @@ class Equilibria:
     """Coexistence comes first (stable, neutral, unstable), then the boundary, then the rest."""
 
     points: Array  # (variables, equilibria, cells), padded with NaN
-    real: Array  # eigenvalues, likewise, the leading one first
+    real: Array  # eigenvalues, likewise, the leading one first; a NaN at the end for each law
     imag: Array
     on_continuum: Array  # (equilibria, cells)
     regime: Array  # (cells,)
@@ -44,14 +49,14 @@ class Equilibria:
 
     @cached_property
     def types(self) -> Array:
-        rotating = (self.imag != 0).any(axis=0)
-        first, last, zero = self.real[0], self.real[-1], self.real == 0
+        rotating = (np.abs(self.imag) > 0).any(axis=0)
+        first, last, zero = self.real[0], np.fmin.reduce(self.real), self.real == 0
         kind = EquilibriumType
         cases = {
             kind.NONE: ~self.exists,
             kind.NON_ISOLATED: self.on_continuum,
             kind.NON_SMOOTH: np.isnan(first),
-            kind.CENTRE: (zero & (self.imag != 0)).all(axis=0),
+            kind.CENTRE: (zero & (self.imag != 0) | np.isnan(self.real)).all(axis=0),
             kind.NON_HYPERBOLIC: zero.any(axis=0),
             kind.STABLE_FOCUS: (first < 0) & rotating,
             kind.STABLE_NODE: first < 0,
@@ -70,29 +75,58 @@ class Equilibria:
 
 
 @lru_cache(maxsize=32)
-def _exact_equations(model: Model) -> tuple[Expr, ...]:
-    return tuple(model.exact(equation) for equation in model.equations.values())
+def _exact_equations(model: Model, on_level: bool) -> tuple[Expr, ...]:
+    laws = level_equations(model) if on_level else ()
+    return tuple(map(model.exact, [*model.equations.values(), *laws]))
 
 
-def is_algebraic(model: Model) -> bool:
-    """Whether the search will be exhaustive."""
-    return algebraic.is_solvable(_exact_equations(model), tuple(model.symbols))
+def model_faces(model: Model, on_level: bool = True) -> Faces:
+    return faces_of(_exact_equations(model, on_level), tuple(model.symbols))
 
 
-def find_equilibria(model: Model, cells: Mapping[str, Array]) -> Equilibria:
-    """Return every real equilibrium in each cell; ``cells`` has a column for each swept name."""
-    values = model.values(cells)
+def is_algebraic(model: Model, on_level: bool = True) -> bool:
+    """Whether elimination solves the equations, and so finds every real equilibrium."""
+    faces = model_faces(model, on_level)
+    return not faces.too_many and algebraic.is_solvable(faces.equations, faces.unknowns)
+
+
+def is_community(model: Model) -> bool:
+    """Whether the search goes through many faces, so that a search of one is much cheaper."""
+    return model_faces(model).community and not is_algebraic(model)
+
+
+def find_equilibria(
+    model: Model, cells: Mapping[str, Array], on_level: bool = True, only: Array | None = None
+) -> Equilibria:
+    """Return the real equilibria in each cell; ``cells`` has a column for each swept name.
+
+    With conserved totals they are those ``on_level`` of the start, or else continua. A numerical
+    search can be confined to one face in each cell: ``only`` says which variables are present.
+    """
+    values = level_values(model, cells) if on_level else model.values(cells)
     count = len(values[""])
-    equations, unknowns = _exact_equations(model), tuple(model.symbols)
+    equations, unknowns = _exact_equations(model, on_level), tuple(model.symbols)
     swept = {name: values[name] for name in sorted(names_in(equations) - set(model.variables))}
-    scale = np.abs([to_float(model.exact(start)) for start in model.start.values()])
-    search = partial(multistart.search, unknowns=unknowns, scale=np.where(scale > 0, scale, 1))
-    roots = algebraic.solve(equations, unknowns, swept, count, search)
+    start = np.abs([to_float(model.exact(each)) for each in model.start.values()])
+    start = np.where(start > 0, start, 1)
+    search = partial(
+        numerical.search, unknowns=unknowns, start=start, nonnegative=model.nonnegative
+    )
+    if is_algebraic(model, on_level):
+        roots = algebraic.solve(equations, unknowns, swept, count, search)
+    else:
+        roots = search(equations, swept, count, only=only)
     if not roots.points.shape[1]:
         roots.add(np.full((len(unknowns), 1, count), np.nan), False)
 
-    with np.errstate(all="ignore"):
-        real, imag = eigenvalues(*linearise(model, roots.points, values))
+    real, imag = np.full((2, *roots.points.shape), np.nan)
+    step = max(JACOBIAN_ENTRIES // (len(unknowns) ** 2 * count), 1)
+    for some in (slice(first, first + step) for first in range(0, real.shape[1], step)):
+        with np.errstate(all="ignore"):
+            linear = (linearise_on_level if on_level else linearise)(
+                model, roots.points[:, some], values
+            )
+            real[: len(linear[0]), some], imag[: len(linear[0]), some] = eigenvalues(*linear)
     exists = ~np.isnan(roots.points[0])
     real = np.where(exists, real, np.nan)
     real[0] = np.where(roots.on_continuum, np.maximum(real[0], 0), real[0])
@@ -120,8 +154,10 @@ def _rank(points: Array, leading: Array) -> Array:
 
 
 def _order(keys: list[Array]) -> Array:
-    """Sort each cell's few equilibria by the keys. Comparing all pairs beats a sort per cell."""
+    """Sort each cell's equilibria by the keys."""
     size, cells = keys[0].shape
+    if size > MOST_COMPARED:
+        return np.lexsort(keys[::-1], axis=0)
     position = np.zeros((size, cells), np.intp)
     for later in range(1, size):
         ahead = np.zeros((later, cells), bool)

@@ -32,6 +32,7 @@ from ecosweep.model.model import names_in
 from ecosweep.model.program import evaluate
 
 ROUGH = 1e-12  # a relative error above the 12 digits of a range's values is polished away
+CLEAR = 100  # times its rounding error, from which a guard is surely not zero
 SETTLED = 1e-11  # the last relative step of that, or else the cell is solved exactly
 
 Equations = tuple[Expr, ...]
@@ -98,7 +99,7 @@ def _solve_quickly(
             value, bound = bounded_value(
                 guard, dict(enumerate(parameters, len(unknowns))), ROUNDING
             )
-            doubtful |= ~(np.abs(value) > 100 * bound)
+            doubtful |= ~(np.abs(value) > CLEAR * bound)
         for chain in solved.chains:
             points, error, unclear = chain.solve(parameters, cells)
             doubtful |= unclear
@@ -118,7 +119,7 @@ def _polish(
     solved: _Solved, unknowns: Equations, points: Array, swept: Mapping[str, Array]
 ) -> tuple[Array, Array]:
     """Win back, by Newton's method on the equations, the digits that elimination cancelled."""
-    size = len(unknowns)
+    size = len(solved.rates_and_slopes) // (len(unknowns) + 1)
 
     def linearise(x: Array, which: Array) -> Linearised:
         state = {unknown.name: row for unknown, row in zip(unknowns, x, strict=True)}

@@ -1,180 +1,167 @@
-"""A numerical search for equilibria, for equations that algebra cannot solve. It may miss some.
+"""Newton's method from many starts, on many faces at once. It may miss a root.
 
-Newton's method runs from many starts, spread over eight orders of magnitude. Each face of the
-state space that is invariant (some species absent) is searched apart, in per-capita rates, so that
-the equilibria on the boundary do not draw the starts away from those inside.
+A task is one face in one cell. The tasks of a batch have the same number of variables present,
+and only those are unknowns.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
+from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
-import sympy
 
-from ecosweep.arrays import Array, select, spread_points
-from ecosweep.dynamics.equilibria.roots import Roots, representative
+from ecosweep.arrays import Array, Arrays, select, spread_points
+from ecosweep.dynamics.equilibria.faces import Faces
+from ecosweep.dynamics.equilibria.roots import representative
 from ecosweep.dynamics.newton import Linearised, equilibrated, newton, newton_step
-from ecosweep.model.functions import Expr, magnitude
-from ecosweep.model.model import names_in
+from ecosweep.model.functions import Expr
 from ecosweep.model.program import evaluate
 
-ITERATIONS = 60
-MOST_ROOTS = 16  # on one face
-MOST_SPECIES_FOR_ALL_FACES = 7
+ITERATIONS = 60  # a step is at most tenfold, and a double root gains a bit with each
+COMMUNITY_ITERATIONS = 25  # per capita, nearly all starts that converge at all have done so
+PATIENCE = 3  # steps that aim below zero end a community's start; a decade of spread adds one
+MOST_ROOTS = 16  # on one face; sin(x) has no end of them
+MOST_PAIRED = 6  # roots between which others are sought
+SECOND_LOOK = 4  # further starts on a community's face that has a root, and so may have more
+ABOVE, BELOW = 4.0, 0.125  # of the scale: concave rates lead from there to their outermost roots
 SAME_ROOT = 1e-5  # relative; a triple root is found no closer than this
 CONVERGED = 1e-11  # the relative step after which the next would be lost in rounding
 RESIDUAL = 1e-12  # of a rate's terms: some thousand roundings
-ZERO, DIVERGED = 1e-14, 1e18  # of an unknown's scale
+NEAR_ZERO = 1e-10  # of an unknown's least scale: too little to tell two roots apart
+ZERO, DIVERGED = 1e-14, 1e18  # of an unknown's least and greatest scale
 DAMPING = 1e-7  # keeps a step on a continuum of roots from running along it
-BATCH = 30_000  # starts at a time
+CONTINUUM = 4  # distinct roots with a singular Jacobian, which are too many for a coincidence
 
 
-def search(
-    equations: tuple[Expr, ...],
-    swept: Mapping[str, Array],
-    cells: int,
-    *,
-    unknowns: tuple[Expr, ...],
-    scale: Array,
-) -> Roots:
-    """``scale`` is a rough size for each unknown."""
-    roots = Roots.none(len(unknowns), cells)
-    for present, rates in _faces(equations, unknowns):
-        face = _Face(rates, [unknowns[i] for i in present], scale[present])
-        step = max(BATCH // face.starts.shape[1], 1)
-        found = Roots.none(len(present), cells)
-        for first in range(0, cells, step):
-            batch = np.arange(first, min(first + step, cells))
-            values = {name: column[batch] for name, column in swept.items()}
-            found.replace(batch, face.search(values, len(batch)))
-        exists = ~np.isnan(found.points).any(axis=0)
-        points = np.where(exists, np.zeros((len(unknowns), 1, 1)), np.nan)
-        points[present] = found.points
-        for known in np.moveaxis(roots.points, 1, 0):
-            points[:, _coincide(points, known[:, None], scale)] = np.nan
-        roots.add(points, found.on_continuum)
-    roots.exhaustive[:] = False
-    return roots
+@dataclass
+class Multistart:
+    faces: Faces
+    index: Array  # (unknowns, tasks): the variables that are present
+    values: Arrays  # of the swept names, by task
+    scale: Array  # (unknowns, tasks), as are `spread` and `start`: see `balanced_scales`
+    spread: Array
+    start: Array
+    signed: bool  # whether negative roots are wanted
 
+    def search(self, count: int) -> tuple[Array, Array]:
+        """Return the roots, shape (variables, roots, tasks), and which stand for a continuum."""
+        starts = self._starts(count + SECOND_LOOK)
+        points, singular = self._distinct(*self._converge(starts[:, :count]))
 
-@lru_cache(maxsize=16)
-def _faces(
-    equations: tuple[Expr, ...], unknowns: tuple[Expr, ...]
-) -> list[tuple[list[int], list[Expr]]]:
-    """Return the species present on each invariant face and its equations, smallest face first."""
-    names = sorted(names_in([*equations, *unknowns]))
-    generic = {name: np.array([0.731, 1.913]) + index / 29 for index, name in enumerate(names)}
+        def also(more: Array) -> tuple[Array, Array]:
+            found, flags = self._converge(more)
+            return self._distinct(np.hstack([points, found]), np.vstack([singular, flags]))
 
-    def vanishing(absent: Sequence[int]) -> Array:
-        values = generic | {unknowns[i].name: np.zeros(2) for i in absent}
-        return (evaluate(equations, values) == 0).all(axis=1)
-
-    faces = []
-    for absent in _subsets(len(unknowns)):
-        idle = vanishing(absent)
-        if idle[list(absent)].all():
-            present = [i for i in range(len(unknowns)) if i not in absent]
-            zeros = {unknowns[i]: 0 for i in absent}
-            rates = [
-                _per_capita(equations[i], unknowns[i])
-                if vanishing([*absent, i])[i]
-                else equations[i]
-                for i in present
-                if not idle[i]
-            ]
-            faces.append((present, [sympy.S(rate.xreplace(zeros)) for rate in rates]))
-    return faces
-
-
-def _subsets(size: int) -> Iterator[tuple[int, ...]]:
-    for absent in range(size, -1, -1):
-        if size <= MOST_SPECIES_FOR_ALL_FACES or min(absent, size - absent) <= 1:
-            yield from combinations(range(size), absent)
-
-
-def _per_capita(equation: Expr, unknown: Expr) -> Expr:
-    return sympy.Add(*(term / unknown for term in sympy.Add.make_args(equation)))
-
-
-def _coincide(points: Array, other: Array, scale: Array) -> Array:
-    margin = SAME_ROOT * np.abs(other) + 1e-10 * scale[:, None, None]
-    return (np.abs(points - other) <= margin).all(axis=0)
-
-
-class _Face:
-    def __init__(self, rates: list[Expr], unknowns: list[Expr], scale: Array) -> None:
-        self.names, self.scale, self.rates = [x.name for x in unknowns], scale, len(rates)
-        slopes = [rate.diff(unknown) for rate in rates for unknown in unknowns]
-        self.expressions = [*rates, *map(magnitude, rates), *slopes]
-        size = len(unknowns)
-        unit = 2 * spread_points(16 * 2 ** min(size, 3) if size else 1, size) - 1
-        # Rounded, because a power's last bit differs between CPUs.
-        self.starts = (10 ** (2 * unit + 2 * unit**3)).astype(np.float32) * scale[:, None]
-        mixed = np.arange(0, self.starts.shape[1], 4)
-        negative = (mixed // 4 % max(2**size - 1, 1) + 1) >> np.arange(size)[:, None] & 1
-        self.starts[:, mixed] *= 1 - 2 * negative
-
-    def search(self, swept: Mapping[str, Array], cells: int) -> Roots:
-        size = len(self.names)
-        if not size:
-            return Roots(np.empty((0, 1, cells)), np.zeros((1, cells), bool), np.zeros(cells, bool))
-        points, singular = self._distinct(*self._converge(self.starts[:, :, None], swept, cells))
+        if self.faces.community and points.size:
+            points, singular = also(starts[:, count:] + 0 * points[:, :1])
         # A root between two others has a narrow basin, but it holds the point midway.
-        pairs = list(combinations(range(min(points.shape[1], 6)), 2))
-        if pairs:
-            between = np.stack([points[:, pair].mean(axis=1) for pair in pairs], axis=1)
-            more, more_singular = self._converge(between, swept, cells)
-            points, singular = self._distinct(
-                np.concatenate([points, more], axis=1), np.concatenate([singular, more_singular])
-            )
-        continuum = singular & (singular.sum(axis=0) >= 4)
-        roots = Roots.none(size, cells)
-        roots.add(np.where(continuum, np.nan, points), False)
-        roots.add(representative(np.where(continuum, points, np.nan)), True)
-        return roots
+        if pairs := list(combinations(range(min(points.shape[1], MOST_PAIRED)), 2)):
+            points, singular = also(np.stack([points[:, p].mean(axis=1) for p in pairs], axis=1))
+        continuum = singular & (singular.sum(axis=0) >= CONTINUUM)
+        isolated = np.where(continuum, np.nan, points)
+        points = np.hstack([isolated, representative(np.where(continuum, points, np.nan))])
+        states = np.zeros((len(self.faces.unknowns), *points.shape[1:])) * points[0]
+        np.put_along_axis(states, self.index[:, None], points, axis=0)
+        return states, np.arange(points.shape[1]) >= isolated.shape[1]
+
+    def _starts(self, count: int) -> Array:
+        """Most lie within two decades of the scale, and some within four and the spread."""
+        size = len(self.index)
+        unit = 2 * spread_points(count, size)[:, :, None] - 1
+        factors = 10 ** (2 * unit + 2 * unit**3) * self.spread[:, None] ** unit
+        if self.faces.community:
+            factors[:, 0], factors[:, 1] = ABOVE, BELOW
+        number = np.arange(count)
+        centre = np.where(number[:, None] % 4 == 2, self.start[:, None], self.scale[:, None])
+        # Rounded, because a power's last bit differs between CPUs.
+        starts = factors.astype(np.float32) * centre
+        if self.signed:
+            signs = (number[3::4] // 4 % (2 ** min(size, 32) - 1) + 1) >> np.arange(size)[
+                :, None
+            ] & 1
+            starts[:, 3::4] *= 1 - 2 * signs[:, :, None]
+        return starts
 
     def _distinct(self, points: Array, singular: Array) -> tuple[Array, Array]:
-        kept, flags, cells = [points[:, :0]], [singular[:0]], np.arange(points.shape[2])
+        kept, flags, tasks = [points[:, :0]], [singular[:0]], np.arange(points.shape[2])
+        floor = (NEAR_ZERO * self.scale / self.spread)[:, None]
         while len(kept) <= MOST_ROOTS and (left := ~np.isnan(points[0])).any():
             first = left.argmax(axis=0)
-            kept.append(points[:, first, cells][:, None])
-            flags.append((singular & left)[first, cells][None])
-            points = np.where(_coincide(points, kept[-1], self.scale), np.nan, points)
+            kept.append(points[:, first, tasks][:, None])
+            flags.append((singular & left)[first, tasks][None])
+            same = np.abs(points - kept[-1]) <= SAME_ROOT * np.abs(kept[-1]) + floor
+            points = np.where(same.all(axis=0), np.nan, points)
         return np.concatenate(kept, axis=1), np.concatenate(flags)
 
-    def _converge(
-        self, starts: Array, swept: Mapping[str, Array], cells: int
-    ) -> tuple[Array, Array]:
+    def _converge(self, starts: Array) -> tuple[Array, Array]:
         """Return the root that each start leads to or NaN, and whether its Jacobian is singular."""
-        shape = (len(self.names), starts.shape[1], cells)
-        points = np.broadcast_to(starts, shape).reshape(len(self.names), -1).copy()
-        values = {name: np.tile(column, shape[1]) for name, column in swept.items()}
-        scale = self.scale[:, None]
+        task = np.tile(np.arange(starts.shape[2]), starts.shape[1])
+        scale, spread = (np.tile(each, starts.shape[1]) for each in (self.scale, self.spread))
+        least, greatest = scale / spread, scale * spread
+        patience = PATIENCE + np.floor(np.log10(spread))
 
         def linearise(x: Array, which: Array) -> Linearised:
-            return equilibrated(*self._evaluate(x, select(values, which)))
+            return equilibrated(*self._linearise(x, task[which]))
 
-        def advance(x: Array, step: Array, _: Array) -> tuple[Array, Array]:
+        def advance(x: Array, step: Array, which: Array) -> tuple[Array, Array]:
+            small, large = least.take(which, axis=1), greatest.take(which, axis=1)
             # At most tenfold either way, and through zero only from close by.
-            reach = np.abs(x) * np.where(step * x > 0, 9.0, 0.9) + SAME_ROOT * scale
-            x = x + np.clip(step, -reach, reach)
-            moving = (np.abs(step) > CONVERGED * np.abs(x) + 0.01 * ZERO * scale).any(axis=0)
-            return x, moving & (np.abs(x) < DIVERGED * scale).all(axis=0)
+            reach = np.abs(x) * np.where(step * x > 0, 9.0, 0.9) + SAME_ROOT * small
+            moved = x + np.clip(step, -reach, reach)
+            if not self.signed:
+                patience[:, which] -= x + step < -SAME_ROOT * small
+                moved[:, (patience[:, which] <= 0).any(axis=0)] = np.nan
+            moving = (np.abs(step) > CONVERGED * np.abs(moved) + 0.01 * ZERO * small).any(axis=0)
+            return moved, moving & (np.abs(moved) < DIVERGED * large).all(axis=0)
 
-        points = newton(linearise, advance, points, iterations=ITERATIONS, damping=DAMPING)[0]
+        flat = starts.reshape(len(starts), -1)
+        iterations = ITERATIONS if self.signed else COMMUNITY_ITERATIONS
+        points = newton(linearise, advance, flat, iterations=iterations, damping=DAMPING)[0]
+        points[np.abs(points) < ZERO * least] = 0
+        ended = np.flatnonzero((np.isfinite(points) & (self.signed | (points >= 0))).all(axis=0))
+        accepted, singular = np.zeros((2, len(task)), bool)
         with np.errstate(all="ignore"):
-            points[np.abs(points) < ZERO * scale] = 0
-            rates, slopes, sizes = self._evaluate(points, values)
-            singular = newton_step(equilibrated(rates, slopes, sizes), DAMPING)[1] < 10 * DAMPING
-            relative = np.where(np.isfinite(rates), np.abs(rates) / sizes, np.inf)
-        residual = np.fmax.reduce(relative, initial=np.nan if self.rates else 0)
-        underflowed = np.isnan(residual) & (points != 0).all(axis=0)
-        accepted = ~(residual > RESIDUAL) & ~underflowed & np.isfinite(points).all(axis=0)
-        return np.where(accepted, points, np.nan).reshape(shape), singular.reshape(shape[1:])
+            accepted[ended], singular[ended] = self._judge(points.take(ended, axis=1), task[ended])
+        roots = np.where(accepted, points, np.nan)
+        return roots.reshape(starts.shape), singular.reshape(starts.shape[1:])
 
-    def _evaluate(self, x: Array, swept: Mapping[str, Array]) -> tuple[Array, Array, Array]:
-        """Return the rates, their slopes, and the size of the terms in each rate."""
-        table = evaluate(self.expressions, {**swept, **dict(zip(self.names, x, strict=True))})
-        rates, sizes, slopes = np.split(table, [self.rates, 2 * self.rates])
-        return rates, slopes.reshape(self.rates, *x.shape), sizes
+    def _judge(self, x: Array, task: Array) -> tuple[Array, Array]:
+        """Say which points are roots that belong to no smaller face, and which are singular."""
+        rates, slopes, sizes = self._linearise(x, task)
+        singular = newton_step(equilibrated(rates, slopes, sizes), DAMPING)[1] < 10 * DAMPING
+        residual = np.fmax.reduce(np.where(np.isfinite(rates), np.abs(rates) / sizes, np.inf))
+        face = self._states(np.ones_like(x), task) != 0
+        # Every term is zero: either nothing moves on this face, or they have all underflowed.
+        underflowed = (
+            np.isnan(residual) & (x != 0).all(axis=0) & self.faces.changing(face).any(axis=0)
+        )
+        stay_absent = (self._evaluate(self.faces.equations[: len(face)], x, task) == 0) | face
+        clear = np.abs(x) > NEAR_ZERO * (self.scale / self.spread)[:, task]
+        own = self.faces.closure(self._states(clear, task) != 0) == face
+        return ~(residual > RESIDUAL) & ~underflowed & (stay_absent & own).all(axis=0), singular
+
+    def _linearise(self, x: Array, task: Array) -> tuple[Array, Array, Array]:
+        """Return the rates of those present and the laws, their slopes, and their terms' size."""
+        faces, columns, each = self.faces, self.index.take(task, axis=1), np.arange(len(task))
+        size, equations = len(faces.unknowns), len(faces.rates)
+        table = self._evaluate((*faces.rates, *faces.sizes, *faces.slopes), x, task)
+        if len(x) == size:
+            rates, sizes, slopes = np.split(table, [equations, 2 * equations])
+            return rates, slopes.reshape(equations, *x.shape), sizes
+        rows = np.vstack([columns, np.arange(size, equations)[:, None] + 0 * each])
+        slopes = 2 * equations + rows[:, None] * size + columns
+        rates, slopes, sizes = (
+            table.take(at * len(task) + each) for at in (rows, slopes, equations + rows)
+        )
+        return rates, slopes, sizes
+
+    def _states(self, x: Array, task: Array) -> Array:
+        if len(x) == len(self.faces.unknowns):
+            return x
+        states = np.zeros((len(self.faces.unknowns), len(task)))
+        states[self.index.take(task, axis=1), np.arange(len(task))] = x
+        return states
+
+    def _evaluate(self, expressions: tuple[Expr, ...], x: Array, task: Array) -> Array:
+        names = (unknown.name for unknown in self.faces.unknowns)
+        states = dict(zip(names, self._states(x, task), strict=True))
+        return evaluate(expressions, select(self.values, task) | states)

@@ -9,6 +9,9 @@ import numpy as np
 from ecosweep.arrays import Array
 
 TOLERANCE = 1e-11  # range values have 12 digits
+NEAR_AXIS = 1e-5  # of the largest eigenvalue: as far as rounding moves even a triple one
+SOLVER_ERROR = 1e-14  # of the largest eigenvalue: LAPACK's own
+SPLIT = 1e-7  # rounding splits a double eigenvalue by √ε, perhaps into a complex pair
 
 
 def eigenvalues(jacobian: Array, sizes: Array) -> tuple[Array, Array]:
@@ -48,15 +51,15 @@ def _of_space(jacobian: Array, slack: Array) -> tuple[Array, Array]:
     values = np.linalg.eigvals(matrices).astype(complex)
     radius = np.abs(values).max(axis=1, keepdims=True)
     radius = np.maximum(radius, np.einsum("kii->k", slack)[:, None] / TOLERANCE)
-    close = (np.abs(values.real) < 1e-5 * radius) & (values.real != 0)
+    close = (np.abs(values.real) < NEAR_AXIS * radius) & (values.real != 0)
     if (unclear := close.any(axis=1)).any():
         # To first order, a change E of the matrix moves an eigenvalue by w·E·v.
         again, right = np.linalg.eig(matrices[unclear])
         left = np.linalg.pinv(right, rcond=1e-30)
         shift = np.einsum("kij,kjl,kli->ki", np.abs(left), slack[unclear], np.abs(right))
-        shift = np.minimum(shift + 1e-14 * radius[unclear], 1e-5 * radius[unclear])
+        shift = np.minimum(shift + SOLVER_ERROR * radius[unclear], NEAR_AXIS * radius[unclear])
         values[unclear] = _snap(again.real, shift) + 1j * _snap(again.imag, shift)
-    values.imag = _snap(values.imag, 1e-7 * np.abs(values.real))  # a double root splits by √ε
+    values.imag = _snap(values.imag, SPLIT * np.abs(values.real))
     spectrum = np.full(jacobian.shape[1:], complex(np.nan, np.nan))
     spectrum[:, finite] = np.sort(values, axis=1)[:, ::-1].T
     return spectrum.real, spectrum.imag

@@ -54,7 +54,7 @@ def _typical_steps(given: Settings, draft: Draft) -> float:
     """A spiral takes longer the more turns it makes per e-fold; a cycle must be probed as well."""
     found = draft.equilibria
     inside = (found.points[:, 0] >= 0).all(axis=0)
-    decay, turning = -found.real[0, 0], np.abs(found.imag[:, 0]).max(axis=0)
+    decay, turning = -found.real[0, 0], np.fmax.reduce(np.abs(found.imag[:, 0]))
     with np.errstate(all="ignore"):
         spiral = np.minimum(80 + 25 * turning / decay, 1e5)
     oscillating = 3000 if len(draft.order) <= 2 else 250_000  # chaos takes long looks

@@ -56,6 +56,11 @@ def _summary(study: Study[ObservedSpec], data: xr.Dataset) -> pd.DataFrame:
         ),
         "The model has no stable equilibrium, and so no linear theory.": has_model
         and period.notna() & np.isnan(data["equilibrium"].values),
+        "The equilibrium has no linear theory, as when noise changes a conserved total.": has_model
+        and period.notna()
+        & (
+            data["equilibrium"].notnull() & data["power_linear"].isnull().all("angular_frequency")
+        ).values,
     }
     return warn(table, warnings)
 

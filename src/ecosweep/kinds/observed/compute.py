@@ -71,6 +71,7 @@ def _by_variable(
 
 def _compare_model(study: Study[ObservedSpec], records: dict[str, Record], axis: Axis) -> Arrays:
     # Only a study with a model needs sympy.
+    from ecosweep.dynamics.equilibria.stability import SPLIT
     from ecosweep.statistics.estimation import LinearModel, linear_autocovariance
     from ecosweep.statistics.series.model_fit import fit_model, scaled_system
 
@@ -95,7 +96,7 @@ def _compare_model(study: Study[ObservedSpec], records: dict[str, Record], axis:
 
     state, system = linear.at(logarithms)[0], scaled_system(linear, logarithms, logged)
     rates = np.linalg.eigvals(np.nan_to_num(system[0]))
-    turning = rates[rates.imag > 0]
+    turning = rates[rates.imag > SPLIT * np.abs(rates.real)]
 
     def autocovariance(index: int, lags: Array) -> Array:
         return linear_autocovariance(*system, lags)[index]

@@ -7,22 +7,23 @@ from ecosweep.engine.study import Study
 from ecosweep.engine.tables import Tables, slabs, swept, tidy, warn
 from ecosweep.kinds.regimes.spec import RegimesSpec
 
-MOST_LISTED_CELLS = 20_000
+MOST_ROWS = 1_000_000  # of equilibria.csv: as many as a spreadsheet opens, and about 100 MB
 
 
 def analyse(study: Study[RegimesSpec], data: xr.Dataset) -> Tables:
     dims = swept(study, data)
-    cells, continua = np.zeros(len(Regime) + 1, int), False
+    cells, continua, rows = np.zeros(len(Regime) + 1, int), False, 0
     for slab in slabs(data[["regime", "equilibrium_type"]], dims):
         cells += [np.count_nonzero(slab["regime"].values == code) for code in range(len(cells))]
         continua |= bool((slab["equilibrium_type"] == EquilibriumType.NON_ISOLATED).any())
+        rows += int(np.count_nonzero(slab["equilibrium_type"].values != EquilibriumType.NONE))
     listed = [regime for regime in Regime if cells[regime] or regime != Regime.UNDEFINED]
     summary = pd.DataFrame({"regime": [regime.word for regime in listed], "cells": cells[listed]})
     summary["fraction"] = summary["cells"] / cells.sum()
     warnings = {
-        "The search for equilibria was numerical, and may have missed some.": (
-            data.attrs["equilibrium_search"] == "numerical"
-        ),
+        _what_was_searched(study.spec): data.attrs["equilibrium_search"] == "numerical",
+        f"There are {rows:,} equilibria, too many for equilibria.csv, which holds {MOST_ROWS:,}. "
+        "They are all in the array `equilibria`.": rows > MOST_ROWS,
         "Some cells have a continuum of equilibria, listed as one `non_isolated` point.": continua,
         "`regime` counts only equilibria with every variable positive. As this model's may be "
         "negative, see `equilibrium_type` for the others.": (
@@ -31,9 +32,24 @@ def analyse(study: Study[RegimesSpec], data: xr.Dataset) -> Tables:
         "The equations have no value in these cells.": summary["regime"] == "undefined",
     }
     tables = {"summary": warn(summary, warnings)}
-    if cells.sum() <= MOST_LISTED_CELLS:
-        tables["equilibria"] = _equilibria(data.load(), dims)
+    if rows <= MOST_ROWS:
+        table = pd.concat(_equilibria(slab, dims) for slab in slabs(data, dims))
+        # Slabs are cut along the longest axis, and the rows follow the grid.
+        places = [
+            data.get_index(name).get_indexer(pd.Index(table[name])) for name in reversed(dims)
+        ]
+        tables["equilibria"] = table.iloc[np.lexsort([np.arange(len(table)), *places])]
     return tables
+
+
+def _what_was_searched(spec: RegimesSpec) -> str:
+    text = "The search for equilibria was numerical, and may have missed some."
+    if spec.depth is not None:
+        text += (
+            " With so many species, it covered only the states in which at most "
+            f"{spec.depth} are present or at most {spec.depth} are absent."
+        )
+    return text
 
 
 def _equilibria(data: xr.Dataset, dims: list[str]) -> pd.DataFrame:

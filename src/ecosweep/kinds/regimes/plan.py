@@ -4,22 +4,36 @@ from collections.abc import Iterator
 import numpy as np
 
 from ecosweep.arrays import Array
-from ecosweep.dynamics.equilibria import is_algebraic
+from ecosweep.dynamics.equilibria import is_algebraic, is_community, model_faces
+from ecosweep.dynamics.equilibria.level import level_equations
 from ecosweep.engine.planning import Draft, Planned, search_seconds
 from ecosweep.engine.study import Cost, Sweep
 from ecosweep.kinds.regimes.settings import Settings
 from ecosweep.kinds.regimes.spec import LineSpec, RegimesSpec
+from ecosweep.model.model import names_in
 
 POINTS_ON_ONE_LINE, POINTS_ON_A_MAP = 2048, 256
 FEWEST_LINES, MOST_LINES = 41, 201  # in each direction: enough to draw a smooth curve
 MOST_MAPS = 12  # about as many as a figure can show
 WIDE_RANGE = 30  # from this ratio of its ends, an axis is also scanned on a log scale
+SCAN_SECONDS, FEWEST_POINTS = 8, 17  # a community's line gets the points that fit, or these
+FEASIBLE = 0.25  # a generous share of a community's faces that have a non-negative equilibrium
 
 
 def plan(given: Settings, draft: Draft) -> Planned[RegimesSpec]:
-    variables, equilibria = draft.equilibria.points.shape[:2]
+    in_totals = names_in(level_equations(draft.model))
+    draft.used.extend(start for name, start in draft.model.start.items() if name in in_totals)
+    faces = model_faces(draft.model)
+    if is_community(draft.model):  # where a search of the probe would take too long
+        equilibria = int(FEASIBLE * faces.searched.shape[1])
+    else:
+        equilibria = draft.equilibria.points.shape[1]
+    variables = len(draft.order)
     cost = Cost(search_seconds(draft), 2 + equilibria * (1 + 24 * variables), compressed=0.45)
-    return Planned(RegimesSpec(), cost, further=list(_line_tasks(draft)))
+    partial = faces.depth < faces.species
+    return Planned(
+        RegimesSpec(depth=faces.depth if partial else None), cost, further=list(_line_tasks(draft))
+    )
 
 
 def _line_tasks(draft: Draft) -> Iterator[tuple[LineSpec, Sweep, Cost]]:
@@ -28,6 +42,8 @@ def _line_tasks(draft: Draft) -> Iterator[tuple[LineSpec, Sweep, Cost]]:
     varied = sorted((name for name in axes if len(axes[name]) > 1), key=lambda n: -len(axes[n]))
     cheap = is_algebraic(draft.model) and len(draft.order) <= 3
     points = (POINTS_ON_ONE_LINE if len(varied) == 1 else POINTS_ON_A_MAP) // (1 if cheap else 4)
+    if is_community(draft.model):
+        points = max(min(points, int(SCAN_SECONDS / search_seconds(draft))), FEWEST_POINTS)
     for name in varied[:2]:
         scan = _scan_values(axes[name], points).tolist()
         lines = _lines({other: axes[other] for other in axes if other != name}, varied[:2], cheap)

@@ -2,52 +2,28 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
-from ecosweep.arrays import Array
 from ecosweep.categories import EquilibriumType, Regime
-from ecosweep.dynamics.bifurcations import admissible
-from ecosweep.dynamics.branches import chain, match_branches
-from ecosweep.dynamics.equilibria import find_equilibria
+from ecosweep.dynamics.branches import chain
 from ecosweep.engine.kind import Drawing
 from ecosweep.engine.study import Study
 from ecosweep.engine.tables import Tables
 from ecosweep.figures.maps import draw_categories, draw_curves, plane
 from ecosweep.figures.phase_plane import draw_equilibria, draw_nullclines
-from ecosweep.figures.style import CATEGORY, GREEN, GREY, INK, ORANGE, SERIES, WINE
+from ecosweep.figures.style import CATEGORY, GREY, SERIES
 from ecosweep.figures.view import (
     Legend,
-    Selection,
     View,
     add_legend,
-    is_logarithmic,
     line,
     name_axes,
     panels,
-    spaced,
 )
+from ecosweep.kinds.regimes.diagram import BIFURCATIONS, diagram, points_in, say
 from ecosweep.kinds.regimes.spec import RegimesSpec
 
-BIFURCATIONS: dict[str, dict[str, Any]] = {
-    "hopf": {"label": "Hopf", "marker": "D", "color": INK, "linestyle": (0, (4, 2.5))},
-    "fold": {"label": "fold", "marker": "s", "color": INK, "linestyle": "-"},
-    "transcritical": {
-        "label": "transcritical",
-        "marker": "^",
-        "color": WINE,
-        "linestyle": (0, (1, 1)),
-    },
-    "pitchfork": {"label": "pitchfork", "marker": "v", "color": WINE, "linestyle": "-."},
-}
-BRANCHES: dict[str, dict[str, Any]] = {
-    "stable": {"color": GREEN, "linewidth": 1.9, "zorder": 3},
-    "neutral": {"color": CATEGORY["neutral"], "linewidth": 1.4, "zorder": 3},
-    "unstable": {"color": ORANGE, "linestyle": (0, (4, 2)), "linewidth": 1.2},
-}
 DYING_OUT, NO_COEXISTENCE = 101, 102
-LONGEST_LINK = 0.2  # of a variable's range: a branch may turn steeply at a fold, but not jump
-ABSENCE = 0.02  # the distance that a species' absence adds, so that crossing branches keep apart
 
 
 def plot(study: Study[RegimesSpec], data: xr.Dataset, tables: Tables) -> Iterator[Drawing]:
@@ -68,7 +44,7 @@ def plot(study: Study[RegimesSpec], data: xr.Dataset, tables: Tables) -> Iterato
         codes = _types if view.study.model.nonnegative else _most_stable_type
         yield _map(view, "types", codes, types, caption)
     elif varied:
-        yield _diagram(view, varied[0])
+        yield diagram(view, varied[0])
     else:
         yield _one_cell(view)
 
@@ -82,13 +58,6 @@ def _types(grid: xr.Dataset) -> xr.DataArray:
     on_boundary = (grid["equilibria"] >= 0).all("variable") & (grid["eigenvalue_real"] <= 0)
     others = xr.where(on_boundary, DYING_OUT, NO_COEXISTENCE)
     return grid["equilibrium_type"].where(grid["regime"] <= Regime.UNSTABLE, others)
-
-
-def _points_in(view: View[RegimesSpec], cell: Selection) -> pd.DataFrame:
-    table = view.tables["bifurcations"]
-    for name, value in cell.items():
-        table = table[np.isclose(table[name].to_numpy(float), value, rtol=1e-9, atol=0)]
-    return table
 
 
 def _map(
@@ -117,7 +86,7 @@ def _map(
     lines: Legend = {}
     for panel, cell in zip(axes, cells, strict=True):
         areas |= draw_categories(panel, codes(plane(first, x, y, cell)), categories)
-        for kind, points in _points_in(view, cell).groupby("type"):
+        for kind, points in points_in(view, cell).groupby("type"):
             where = points[[x, y]].to_numpy(float)
             order = chain((panel.transScale + panel.transLimits).transform(where), reach=0.06)
             look: dict[str, Any] = BIFURCATIONS[kind] | {"marker": "", "linewidth": 1.2}
@@ -129,88 +98,6 @@ def _map(
     name_axes(axes, view.label(x), view.label(y))
     add_legend(figure, areas | lines)
     return Drawing(name, figure, caption + view.shown(len(cells), rest).replace("cells", "maps"))
-
-
-def _diagram(view: View[RegimesSpec], x: str) -> Drawing:
-    model, rest = view.study.model, [dim for dim in view.dims if dim != x]
-    cells, shown = view.selections(rest, 3), view.variables[:5]
-    rows, axis = len(shown) + 1, view.data[x].values
-    figure, axes = panels(rows * len(cells), len(cells) if len(cells) > 1 else 0, aspect=0.8)
-    scan = spaced(axis.min(), axis.max(), 500, logarithmic=is_logarithmic(axis))
-    legend: Legend = {}
-    for column, cell in enumerate(cells):
-        critical, group = _points_in(view, cell), axes[column :: len(cells)]
-        steps = np.union1d(scan, critical[x].to_numpy(float))
-        found = find_equilibria(
-            model, {n: np.full(len(steps), v) for n, v in cell.items()} | {x: steps}
-        )
-        points = np.where(admissible(model, found), found.points, np.nan)
-        heights = [*points[[model.variables.index(name) for name in shown]], found.real[0]]
-        for which, step in _branches(points):
-            sign = np.sign(found.real[0, which, step])
-            for (words, look), value in zip(BRANCHES.items(), (-1, 0, 1), strict=True):
-                # Each stretch reaches to its neighbour, so that a branch has no gaps.
-                inside = (
-                    (sign[1:] == value) & (sign[:-1] == value)
-                    if not value
-                    else np.sign(sign[1:] + sign[:-1]) == value
-                )
-                drawn = np.append(inside, False) | np.append(False, inside)
-                if drawn.any():
-                    legend[words] = line(**look)
-                    for panel, height in zip(group, heights, strict=True):
-                        panel.plot(
-                            steps[step], np.where(drawn, height[which, step], np.nan), **look
-                        )
-        for kind, rows_of_kind in critical.groupby("type"):
-            look = BIFURCATIONS[kind] | {"linestyle": "none", "zorder": 5, "markersize": 5}
-            states = rows_of_kind.iloc[:, 1 + len(view.dims) : -1].set_axis(
-                view.study.order, axis=1
-            )
-            for panel, height in zip(group, [*(states[n] for n in shown), []], strict=True):
-                panel.plot(rows_of_kind[x][: len(height)], height, **look)
-            legend[look["label"]] = line(**look)
-        if np.isnan(points).all():
-            _say(group, "no isolated equilibrium" + "\nthat is non-negative" * model.nonnegative)
-        group[-1].axhline(0, color=GREY, linewidth=0.6, zorder=0)
-        _tame(group[-1], np.where(np.isnan(points[0]), np.nan, found.real[0]))
-        group[0].set_title(view.describe(cell))
-        for panel, label in zip(
-            group, [*map(view.label, shown), "leading eigenvalue, real part"], strict=True
-        ):
-            panel.set(
-                ylabel="" if column else label, xscale="log" if is_logarithmic(axis) else "linear"
-            )
-            panel.set_xlim(scan[0], scan[-1])
-    name_axes(axes, view.label(x))
-    add_legend(figure, legend)
-    caption = (
-        "The non-negative equilibria and their bifurcations, and how fast each is left or regained."
-    )
-    return Drawing("bifurcations", figure, caption + view.shown(len(cells), rest))
-
-
-def _branches(points: Array) -> Iterator[tuple[Array, Array]]:
-    """Yield the indices along each branch of equilibria (variables, equilibria, steps)."""
-    step, which = np.nonzero(~np.isnan(points[0].T))
-    if step.size:
-        states = points[:, which, step].T
-        features = np.hstack([states, 1 - ABSENCE * (states == 0)])
-        branch = match_branches(step, features, points.shape[2:], LONGEST_LINK)
-        yield from ((which[branch == each], step[branch == each]) for each in np.unique(branch))
-
-
-def _say(axes: list[Any], words: str) -> None:
-    for panel in axes:
-        panel.text(0.5, 0.5, words, ha="center", va="center", transform=panel.transAxes)
-        panel.set_yticks([])
-
-
-def _tame(panel: Any, rates: Any) -> None:
-    """Keep slow rates readable beside fast ones."""
-    sizes = np.abs(rates[np.isfinite(rates) & (rates != 0)])
-    if len(sizes) and sizes.max() > 30 * np.quantile(sizes, 0.3):
-        panel.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(np.quantile(sizes, 0.3))))
 
 
 def _one_cell(view: View[RegimesSpec]) -> Drawing:
@@ -225,7 +112,7 @@ def _one_cell(view: View[RegimesSpec]) -> Drawing:
             **look
         )
     if not legend:
-        _say(axes[-1:], "no equilibrium")
+        say(axes[-1:], "no equilibrium")
     axes[-1].axvline(0, color=GREY, linewidth=0.6, zorder=0)
     axes[-1].set(xlabel="eigenvalue, real part", ylabel="imaginary part")
     if planar:

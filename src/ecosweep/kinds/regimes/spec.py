@@ -6,7 +6,8 @@ from ecosweep.engine.spec import Spec
 
 @dataclass(frozen=True, kw_only=True)
 class RegimesSpec(Spec):
-    """The model and the sweep say it all."""
+    # Where not every face is searched: the most species present, or absent, on one that is.
+    depth: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -49,7 +49,10 @@ def analyse(study: Study[SpectrumSpec], data: xr.Dataset) -> Tables:
         "No noise reaches this variable at the equilibrium, so this may be only the transient.": (
             table["peak_power"].notna() & (table["variance_linear"] == 0)
         ),
-        "There is no stable equilibrium, and so no linear theory.": table["variance_linear"].isna(),
+        "There is no stable equilibrium, and so no linear theory.": (
+            table["variance_linear"].isna() & ~table["@leaks"]
+        ),
+        "The noise changes a conserved total, so there is no linear theory.": table["@leaks"],
         "Under 8 independent batches, so errors are rough.": (
             table["@batches"].between(1, FEWEST_BATCHES - 1)
         ),
@@ -94,6 +97,7 @@ def _summarise(study: Study[SpectrumSpec], cell: xr.Dataset) -> list[dict[str, A
     for index, spectrum in enumerate(_spectra(study, cell)):
         row = shared | _theory(cell["jacobian"].values, cell["noise_covariance"].values, index)
         row |= {name: cell[name].values[index] for name in ("variable", "mean")}
+        row["@leaks"] = "variance_linear" not in row and np.isfinite(cell["jacobian"].values).all()
         row["variance"] = spectrum.variance
         nyquist = spectrum.segments.frequencies[-1]
         row["@aliased"] = row.get("peak_frequency_linear", 0) > ALIASED_PEAK * nyquist

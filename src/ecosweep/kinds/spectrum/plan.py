@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 
+from ecosweep.dynamics.equilibria.level import linearise_on_level
 from ecosweep.dynamics.linearisation import coexistence_near, stable_near
 from ecosweep.engine.planning import Draft, Planned, round_up
 from ecosweep.engine.study import Cost
@@ -17,7 +18,6 @@ from ecosweep.kinds.stochastic.planning import (
     time_steps,
 )
 from ecosweep.limits import check_limit
-from ecosweep.model.calculus import linearise
 from ecosweep.model.noise import DEMOGRAPHIC
 
 BLOCK = 32  # replicates run together, each holding a segment in memory
@@ -102,7 +102,7 @@ def _time_scales(draft: Draft) -> tuple[float, float]:
     """Return the highest frequency of interest, and the slowest decay or 0 if nothing decays."""
     stable = stable_near(draft.model, draft.equilibria, draft.starts)
     states = np.where(np.isnan(stable), coexistence_near(draft.equilibria, draft.starts), stable)
-    matrices = linearise(
+    matrices = linearise_on_level(
         draft.model, np.where(np.isnan(states), draft.starts, states), draft.values
     )[0]
     rates = np.linalg.eigvals(np.nan_to_num(matrices.T, posinf=0, neginf=0))
