@@ -186,3 +186,18 @@ def test_a_long_run_column_gives_way_to_a_swept_name():
     study = {"kind": "trajectories", "model": model, "time": 1, "sweep": {"sd": [12**0.5]}}
     row = ecosweep.run(study).tables["long_run"].iloc[0]
     assert (row["sd"], row["sd_"]) == pytest.approx((12**0.5, 1))
+
+
+def test_rock_paper_scissors_that_spirals_out_has_no_period():
+    # A win is worth less than a loss costs, so the boundary attracts (Zeeman, 1980).
+    gains = {"fx": "a*y - z", "fy": "a*z - x", "fz": "a*x - y"}
+    model = {
+        "variables": {"x": 0.5, "y": 0.3, "z": 0.2},
+        "parameters": {"a": 0.95},
+        "definitions": gains | {"f": "x*fx + y*fy + z*fz"},
+        "equations": {name: f"{name}*(f{name} - f)" for name in "xyz"},
+    }
+    study = {"kind": "orbits", "model": model, "sweep": {"a": [0.9, 0.95, 0.96]}}
+    result = ecosweep.run(study)
+    assert set(result.tables["summary"]["behaviour"]) == {"unresolved"}
+    assert (result.data["kept_until"] > result.data["kept_from"]).all()

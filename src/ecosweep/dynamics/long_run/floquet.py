@@ -17,6 +17,7 @@ from ecosweep.model.functions import TIME
 from ecosweep.model.model import Model
 
 ON_THE_CYCLE = 1e-3  # of each variable's unit: near enough for linear theory
+ON_TIME = 0.1  # of a lap: a larger correction of its period is beyond linear theory
 EXACT = 2e-5  # from nearer, one step gives the period to about 1e-7
 NEUTRAL = 2e-4  # a multiplier this close to 1 cannot be told from it
 MOST_BLUR = 0.01  # nor, where a saddle blurs it, can one this close
@@ -156,8 +157,10 @@ def _one_lap(laps: Laps, fading: Array, were_present: Array) -> Orbits:
     multiplier = np.where(np.abs(largest - 1) <= NEUTRAL + np.minimum(blur, MOST_BLUR), 1, largest)
     invasion, recovery = (np.maximum(multiplier, each) for each in invaders)
     state = np.where(dying, 0, np.where(attracts, target, states))
-    near = attracts & (distance < ON_THE_CYCLE)
-    return Orbits(near, closed, distance, multiplier, invasion, recovery, state, period)
+    # Where a path lingers at a saddle, its state returns whatever the time, which fixes no period.
+    timed = np.abs(period - laps.period) < ON_TIME * laps.period
+    near = attracts & (distance < ON_THE_CYCLE) & timed
+    return Orbits(near, closed & timed, distance, multiplier, invasion, recovery, state, period)
 
 
 def _velocity(laps: Laps, states: Array, done: int) -> Array:
