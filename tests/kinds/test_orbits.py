@@ -125,3 +125,11 @@ def test_rest_with_a_conserved_total_is_an_equilibrium():
     }
     data = orbits(model, sweep={"beta": between(0.5, 5, 10)})
     assert (data["behaviour"] == Behaviour.EQUILIBRIUM).all()
+
+
+def test_the_long_run_mean_of_a_seasonal_cycle_is_over_whole_periods():
+    # Round any cycle of Ricker's map the growth rates sum to zero, so the mean is 1.
+    model = LOGISTIC | {"season": {"length": 1, "reset": {"x": "x*exp(r*(1 - x))"}}}
+    data = orbits(model, sweep={"r": [2.2, 3.12]})
+    assert data["period"].values.tolist() == [2, 3]
+    np.testing.assert_allclose(data["long_run_mean"], 1, 1e-9)

@@ -201,3 +201,16 @@ def test_rock_paper_scissors_that_spirals_out_has_no_period():
     result = ecosweep.run(study)
     assert set(result.tables["summary"]["behaviour"]) == {"unresolved"}
     assert (result.data["kept_until"] > result.data["kept_from"]).all()
+
+
+RATIO_DEPENDENT = {
+    "variables": {"N": 0.5, "P": 2},
+    "parameters": {"a": 3},
+    "equations": {"N": "N*(1 - N) - a*N*P/(N + P)", "P": "0.8*N*P/(N + P) - 0.5*P"},
+}
+
+
+def test_a_collapse_towards_rates_of_zero_over_zero_has_one_fate():
+    sweep = {"N": [0.1, 0.5, 0.9], "P": [0.1, 1, 2]}
+    result = ecosweep.run({"kind": "basins", "model": RATIO_DEPENDENT, "sweep": sweep})
+    assert result.tables["summary"]["fate"].tolist() == ["extinct"]

@@ -1,9 +1,8 @@
 """Decides the fate of each start, in rounds of doubling length.
 
 A round runs every open path until it is trapped, collapses or escapes. One that does none of these
-and oscillates is probed by the classifier,
-unless it has landed on a cycle that is known. What happens to a path
-does not depend on the paths that are run beside it.
+and oscillates is probed by the classifier, unless it has landed on a cycle that is known. What
+happens to a path does not depend on the paths that are run beside it.
 """
 
 from dataclasses import dataclass

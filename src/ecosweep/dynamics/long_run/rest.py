@@ -69,7 +69,9 @@ def find_rest(
         bound = np.where(real[0] < 0, linear | arrived, arrived & (real[0] == 0)).all(axis=0)
         # Below a threshold the path will end first, unless that is zero, which it only tends to.
         viable = (root >= np.where(floors == THRESHOLD_AT_ZERO, 0, floors)[:, paths]).all(axis=0)
-        kept = stopped | (converged & bound & viable)
+        # Where a rate is 0/0, as at the origin with ratio dependence, there is no equilibrium.
+        defined = np.isfinite(at_states(model, equations, root, values)).all(axis=0)
+        kept = stopped | (converged & bound & viable & defined)
         given = jacobian[..., kept], slack[..., kept]
         invasion, recovery = (
             _spectrum(

@@ -2,7 +2,7 @@ from functools import partial
 
 import numpy as np
 
-from ecosweep.arrays import Array, Arrays, in_batches
+from ecosweep.arrays import Array, Arrays, in_batches, select
 from ecosweep.categories import Behaviour, Doubt, Outcome
 from ecosweep.dynamics.floors import floors, underflowed
 from ecosweep.dynamics.long_run.classifier import classify, time_scale
@@ -47,6 +47,7 @@ def _solve(study: Study[OrbitsSpec], cells: Arrays) -> Arrays:
         start.times + transient,
         int(spec.keep or 0) if model.season else CHECKPOINTS,
     )
+    observables = [model.parse(study.observables[name]) for name in sorted(study.observables)]
     paths = integrate(
         model,
         values,
@@ -58,7 +59,7 @@ def _solve(study: Study[OrbitsSpec], cells: Arrays) -> Arrays:
         end=first + keep,
         samples=checkpoints + 1,
         peaks=0 if model.season else MAXIMA,
-        observables=[model.parse(study.observables[name]) for name in sorted(study.observables)],
+        observables=observables,
         tangents=seeds / seeds.max(axis=0),
         reseed=True,
         longest_step=(transient + keep) / FEWEST_STEPS,
@@ -100,6 +101,22 @@ def _solve(study: Study[OrbitsSpec], cells: Arrays) -> Arrays:
     lost = underflowed(model, paths) | (
         (verdicts.doubt == Doubt.UNDERFLOW) & (start.states == 0) & (starts != 0)
     )
+    measures = long_run.measures_of(paths, completed)
+    # The seasons that were kept need not be whole periods, so one more period is measured instead.
+    cut = np.flatnonzero((behaviour == Behaviour.PERIODIC) & (period > 1) & bool(model.season))
+    if cut.size:
+        lap = integrate(
+            model,
+            select(values, cut),
+            paths.end[:, cut],
+            floors=lowest[:, cut],
+            begin=paths.end_time[cut],
+            end=paths.end_time[cut] + (period * unit)[cut],
+            observables=observables,
+            tangents=np.zeros((size, 1)),  # which spares compiling a kernel without
+            longest_step=((transient + keep) / FEWEST_STEPS)[cut],
+        )
+        measures[..., cut] = long_run.measures_of(lap, lap.outcome == Outcome.COMPLETED)
     results = {
         "orbit": orbit,
         "length": np.maximum((~np.isnan(orbit[:, 0])).sum(axis=0), 1),
@@ -110,7 +127,7 @@ def _solve(study: Study[OrbitsSpec], cells: Arrays) -> Arrays:
         "behaviour": behaviour,
         "kept_from": first,
         "kept_until": first + keep,
-        "long_run": long_run.measures_of(paths, completed),
+        "long_run": measures,
         "long_run_doubt": doubt,
         "underflowed": lost.astype(np.int8),
     }
