@@ -36,7 +36,7 @@ FAULTS = {
         ({"tmie": 1}, "tmie: is not a known key. Did you mean 'time'?"),
         ({"time": None}, "time: is missing"),
         ({"time": -1}, "time: must be greater than 0"),
-        ({"time": "long"}, "time: must be a number, not 'long'"),
+        ({"time": "long"}, "time: … 'long' is not declared. Add it to `parameters`"),
         ({"samples": 1}, "samples: must be at least 2"),
         ({"samples": 1e9}, "samples: … the limit is"),
         ({"model": "absent.yaml"}, "model: there is no file … relative to the config file"),
