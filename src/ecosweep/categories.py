@@ -96,6 +96,7 @@ class Doubt(Category):
     CHANGING = auto()  # the equations neither repeat in time nor settle
     QUASIPERIODIC = auto()
     TRANSIENT = auto()  # the part that was kept is not yet the long run
+    GROWING = auto()  # a variable goes ever further, but has not passed the bound yet
 
 
 class Bifurcation(Category):

@@ -214,3 +214,17 @@ def test_a_collapse_towards_rates_of_zero_over_zero_has_one_fate():
     sweep = {"N": [0.1, 0.5, 0.9], "P": [0.1, 1, 2]}
     result = ecosweep.run({"kind": "basins", "model": RATIO_DEPENDENT, "sweep": sweep})
     assert result.tables["summary"]["fate"].tolist() == ["extinct"]
+    for times in ({}, {"transient": 2000, "keep": 500}):
+        study = {"kind": "orbits", "model": RATIO_DEPENDENT, "sweep": {"a": [1.2, 1.7, 3]}}
+        behaviour = ecosweep.run(study | times).tables["summary"]["behaviour"]
+        assert behaviour.tolist() == ["equilibrium", "extinct", "extinct"]
+
+
+def test_a_leslie_matrix_dies_stays_or_grows_by_its_eigenvalue():
+    # The eigenvalue is (1 + √(1 + 8f))/4, which passes 1 at f = 1.
+    season = {"length": 1, "reset": {"J": "f*A", "A": "(J + A)/2"}}
+    model = {"variables": {"J": 1, "A": 1}, "season": season, "parameters": {"f": 1}}
+    study = {"kind": "orbits", "model": model, "sweep": {"f": [0.9, 1, 1.01, 1.27]}}
+    table = ecosweep.run(study).tables["summary"]
+    assert table["behaviour"].tolist() == ["extinct", "periodic", "unresolved", "unbounded"]
+    assert table["warning"].str.contains("keeps growing").tolist() == [False, False, True, False]

@@ -24,6 +24,7 @@ from ecosweep.model.resolution import SHORTEST, STEP, overreach
 TOLERANCE = 1e-10
 MOST_STEPS = 200_000_000  # about a minute
 SINGULAR = 1e8  # e-folds in the time so far: so fast a change ends within that time's rounding
+SUNK = 1e-50  # below it the powers in a rate, or in its slope, begin to underflow
 
 
 @lru_cache(maxsize=32)
@@ -93,6 +94,10 @@ def outcomes(
         with np.errstate(all="ignore"):
             growth = at_states(model, model.equations.values(), x, there) / x * t
         vanishes = (growth < -SINGULAR) | (np.isnan(growth) & (x == 0) & (t > 0))
+        # Sinking into a state where a rate is 0/0, as with ratio dependence.
+        sinking = (np.abs(x) < SUNK) & ~(growth > 0)
+        limit = at_states(model, model.equations.values(), np.where(sinking, 0, x), there)
+        vanishes |= sinking & (x != 0) & np.isnan(limit).any(axis=0)
         outcome[stalled[vanishes.any(axis=0) & model.nonnegative]] = Outcome.EXTINCT
         outcome[stalled[(growth > SINGULAR).any(axis=0) & (x != 0).all(axis=0)]] = Outcome.UNBOUNDED
     return outcome

@@ -24,6 +24,7 @@ from ecosweep.model.model import Model
 FIRST_RETURNS = 8  # in the first leg
 QUIET, HASTE = 4, 8  # after a leg of fewer returns, the next is so many times as long
 LOYALTY = 1.5  # by which another variable must swing more to replace the one that is watched
+FURTHER = 1.3  # in a leg twice as long: growth as the root of time, or faster
 IN_MEMORY = 2**23  # numbers of remembered returns
 
 
@@ -46,6 +47,7 @@ def classify(
         _follow(run, paths[~locked], locked=False)
     verdicts = run.verdicts
     verdicts.doubt[verdicts.are(LongRun.UNRESOLVED) & run.slowing] = Doubt.SLOWING
+    verdicts.doubt[(verdicts.doubt == Doubt.OUT_OF_TIME) & (run.growing >= 3)] = Doubt.GROWING
     return verdicts
 
 
@@ -136,6 +138,8 @@ def _leg(
 
     leg = Leg.from_run(path, began, tangents, returns, gaps, seen, sizes, watched[0])
     if earlier is not None:
+        further = (leg.sizes > FURTHER * earlier.sizes).any(axis=0)
+        run.growing[paths] = (run.growing[paths] + 1) * further
         # The phase of any forcing is one more dimension, and a reset can fold paths.
         more = locked + bool(run.model.season) - len(conservation_laws(run.model))
         sort, living = judge_wandering(earlier, leg, more, repeats, run.cheapness)

@@ -46,6 +46,7 @@ class Run:
         self.cheapness = 1 if any(model.equations.values()) else CHEAPER
         self.first_span = start.span
         self.slowing = np.zeros(len(start.times), bool)
+        self.growing = np.zeros(len(start.times), int)  # legs in a row that went much further
 
     def were_present(self, paths: Array) -> Array:
         return (self.sizes[:, paths] > 0) & can_underflow(self.model)[:, None]

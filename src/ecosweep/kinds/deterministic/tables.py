@@ -17,6 +17,8 @@ DOUBTS = {
     "`extinction` to count that as a collapse.",
     Doubt.SLOWING: "Each lap is longer than the last, as near a heteroclinic cycle, so there is no "
     "period.",
+    Doubt.GROWING: "A variable keeps growing, as under slow exponential growth or an angle that "
+    "turns, so there is no long run.",
     Doubt.CHANGING: "The equations neither repeat in time nor settle, so there is no long run.",
 }
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ecosweep.arrays import Array, Arrays, in_batches, select
 from ecosweep.categories import Behaviour, Doubt, Outcome
-from ecosweep.dynamics.floors import floors, underflowed
+from ecosweep.dynamics.floors import can_underflow, floors, underflowed
 from ecosweep.dynamics.long_run.classifier import classify, time_scale
 from ecosweep.dynamics.long_run.lyapunov import lyapunov_exponent
 from ecosweep.dynamics.long_run.returns import SETTLED, SETTLING, Returns
@@ -98,9 +98,9 @@ def _solve(study: Study[OrbitsSpec], cells: Arrays) -> Arrays:
     # On a superstable orbit the tangent vanishes again and again.
     exponent = np.where(paths.reseeded > 1, -np.inf, exponent / spacing)
     linear = ~np.isnan(verdicts.rate) & completed
-    lost = underflowed(model, paths) | (
-        (verdicts.doubt == Doubt.UNDERFLOW) & (start.states == 0) & (starts != 0)
-    )
+    # What sank during the classifier's transient counts too, unless it was bound for zero anyway.
+    sank = (start.states == 0) & (starts != 0) & can_underflow(model)[:, None]
+    lost = underflowed(model, paths) | (sank & verdicts.are(LongRun.UNRESOLVED) & completed)
     measures = long_run.measures_of(paths, completed)
     # The seasons that were kept need not be whole periods, so one more period is measured instead.
     cut = np.flatnonzero((behaviour == Behaviour.PERIODIC) & (period > 1) & bool(model.season))
@@ -198,7 +198,7 @@ def _behaviour(
     )
     cases = {
         Behaviour.EXTINCT: (outcome == Outcome.EXTINCT) | collapsed,
-        Behaviour.UNBOUNDED: outcome == Outcome.UNBOUNDED,
+        Behaviour.UNBOUNDED: (outcome == Outcome.UNBOUNDED) | verdicts.are(LongRun.UNBOUNDED),
         Behaviour.FAILED: ~completed,
         Behaviour.EQUILIBRIUM: rests & (not seasonal),
         Behaviour.PERIODIC: repeats & (gap < SETTLED),

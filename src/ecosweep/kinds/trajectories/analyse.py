@@ -26,7 +26,7 @@ def analyse(study: Study[TrajectoriesSpec], data: xr.Dataset) -> Tables:
         & ((underflowed > 0) | (oscillation != "none")),
         **{
             DOUBTS[why]: (doubt == why.word) & (oscillation != "none")
-            for why in (Doubt.SLOWING, Doubt.CHANGING)
+            for why in (Doubt.SLOWING, Doubt.CHANGING, Doubt.GROWING)
         },
     }
     return {"summary": warn(table, warnings), "long_run": long_run_table(study, data)}
