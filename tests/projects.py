@@ -57,6 +57,8 @@ def snakemake(arguments, folder, environment, printed, largest_file):
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
+    if largest_file:  # the jobs could not save what they covered either
+        os.environ.pop("COVERAGE_PROCESS_CONFIG", None)
     for stream in (1, 2):
         os.dup2(os.open(printed, os.O_WRONLY | os.O_APPEND), stream)
     if largest_file:

@@ -121,3 +121,11 @@ def test_estimation_sees_the_same_variances():
     )
     at_lag_zero = linear_autocovariance(jacobian, noise, np.arange(2.0))[:, 0]
     assert at_lag_zero[[2, 0, 1]] == pytest.approx(variances())
+
+
+def test_a_map_that_ends_without_waning_has_only_the_threshold():
+    equations = {"S": "w*R - b*S*I/1000", "I": "b*S*I/1000 - 0.1*I", "R": "0.1*I - w*R"}
+    model = {"variables": {"S": 999, "I": 1, "R": 0}, "parameters": {"b": 1, "w": 1}}
+    points = regimes(model | {"equations": equations}, w=[0, 0.01], b=[0.05, 0.3]).tables
+    assert set(points["bifurcations"]["type"]) == {"transcritical"}
+    np.testing.assert_allclose(points["bifurcations"]["b"], 0.1, rtol=1e-6)

@@ -228,3 +228,44 @@ def test_a_leslie_matrix_dies_stays_or_grows_by_its_eigenvalue():
     table = ecosweep.run(study).tables["summary"]
     assert table["behaviour"].tolist() == ["extinct", "periodic", "unresolved", "unbounded"]
     assert table["warning"].str.contains("keeps growing").tolist() == [False, False, True, False]
+
+
+def test_the_last_turns_of_a_weak_spiral_are_no_cycle():
+    # With a total of 2 the eigenvalues are −0.000246 ± 0.476i, and the Hopf point is at 2.0047.
+    equations = {"N": "0.1*P + 0.2*Z + 0.3*G - U", "P": "U - 0.1*P - G", "Z": "0.7*G - 0.2*Z"}
+    model = {
+        "variables": {"N": 1.998, "P": 0.001, "Z": 0.001},
+        "definitions": {"U": "2*N*P/(1 + N)", "G": "1.5*(1 - exp(-P))*Z"},
+        "equations": equations,
+    }
+    study = {"kind": "orbits", "model": model, "sweep": {"N": [1.998, 2.01, 3]}}
+    table = ecosweep.run(study).tables["summary"]
+    assert table["behaviour"].tolist() == ["equilibrium", "periodic", "periodic"]
+    assert table["lyapunov"].tolist() == pytest.approx([-0.000246, 0, 0], abs=1e-6)
+
+
+def test_an_exponent_is_taken_among_states_with_the_same_total():
+    flow = "(1 + sin(t))*A - 2*B"  # A − B relaxes at the mean rate 1 + 2
+    model = {"variables": {"A": 1, "B": 1}, "equations": {"A": f"-({flow})", "B": flow}}
+    table = ecosweep.run({"kind": "orbits", "model": model}).tables["summary"]
+    assert table["lyapunov"].item() == pytest.approx(-3, rel=1e-3)
+
+
+def test_a_root_far_below_the_scale_is_found():
+    model = {"variables": {"T": 1}, "parameters": {"c": 1}, "equations": {"T": "-T*(log(T) + c)"}}
+    table = ecosweep.run({"kind": "regimes", "model": model, "sweep": {"c": [15, 20]}}).tables
+    np.testing.assert_allclose(table["equilibria"]["T"], np.exp([-15, -20]))
+
+
+def test_a_continuum_has_no_bifurcations():
+    growth = {"u": "min(R/(1 + R), Q/(0.5 + Q))", "v": "min(R/(1 + R), Q/(0.2 + Q))"}
+    equations = {"A": "A*(u - 0.25)", "B": "B*(v - 0.25)", "R": "(S - R)/4 - (u*A + v*B)/10"}
+    model = {
+        "variables": {"A": 1, "B": 1, "R": 5, "Q": 5},
+        "parameters": {"S": 5},
+        "definitions": growth,
+        "equations": equations | {"Q": "(10 - Q)/4 - 0.08*u*A - 0.03*v*B"},
+    }
+    tables = ecosweep.run({"kind": "regimes", "model": model, "sweep": {"S": [2, 6]}}).tables
+    assert tables["bifurcations"].empty
+    assert (tables["equilibria"]["equilibrium_type"] == "non_isolated").sum() == 2

@@ -10,6 +10,7 @@ import xarray as xr
 from projects import Project
 
 import ecosweep
+from ecosweep.categories import Oscillation
 from ecosweep.kinds import KINDS
 from ecosweep.pipeline.layers import ConfigLayers
 from ecosweep.pipeline.plan_cache import load_plan
@@ -21,6 +22,11 @@ STUDIES = [
     for release in RELEASES
     for name in read_yaml(release / "config.yaml")["studies"]
 ]
+# By release, study and array: where a stored value was wrong, and the right one.
+CORRECTED = {
+    # The prey is on a cycle, and the run holds only one of its maxima. That is not `none`.
+    ("0.1.0", "trajectories", "oscillation"): ({"variable": "X"}, Oscillation.TOO_FEW_CYCLES),
+}
 
 
 def test_every_kind_has_a_stored_result():
@@ -40,6 +46,10 @@ def test_a_stored_result_opens_and_is_made_again(release, name, tmp_path, monkey
     shutil.unpack_archive(release / "results.zip", tmp_path)
     stored = xr.open_zarr(tmp_path / name / "data.zarr").load()
     assert stored.attrs["format_version"] == 1
+
+    for key in stored:
+        if correction := CORRECTED.get((release.name, name, key)):
+            stored[key].loc[correction[0]] = correction[1]
 
     monkeypatch.chdir(release)
     config = read_yaml(release / "config.yaml")

@@ -28,6 +28,12 @@ def admissible(model: Model, found: Equilibria) -> Array:
     return inside & ~found.on_continuum
 
 
+def _singular(found: Equilibria) -> Array:
+    """Mark the equilibria with an eigenvalue of zero. At a bifurcation their neighbours on the scan
+    lead to it. Anywhere else they are points of a continuum, which come and go by chance."""
+    return ((found.real == 0) & (found.imag == 0)).any(axis=0)
+
+
 def _census(model: Model, cells: Arrays, only: Array | None = None) -> Arrays:
     """Return a row for each admissible equilibrium: its ``cell``, its ``state``, the ``face`` that
     it is counted on, and a ``code``. Their sum changes when one comes, goes or changes sort."""
@@ -39,7 +45,7 @@ def _census(model: Model, cells: Arrays, only: Array | None = None) -> Arrays:
         batch = slice(first, first + step)
         faces = None if only is None or not apart else only[batch].T
         found = find_equilibria(model, select(cells, batch), only=faces)
-        which, cell = np.nonzero(admissible(model, found))
+        which, cell = np.nonzero(admissible(model, found) & ~_singular(found))
         real, state = found.real[:, which, cell], found.points[:, which, cell].T
         sort = (real > 0).sum(axis=0) + 32 * (real == 0).sum(axis=0) + 1
         for present in state.T != 0:
@@ -67,7 +73,12 @@ def _brackets(model: Model, name: str, scan: Array, lines: Arrays) -> Arrays:
     shape = len(faces), count, len(scan)
     place = face.ravel() * count * len(scan) + rows["cell"]
     census = _sums(rows["code"], place, math.prod(shape)).reshape(shape)
-    face, line, left = np.nonzero(census[..., 1:] != census[..., :-1])
+    changes = census[..., 1:] != census[..., :-1]
+    # A scan often ends where a rate is zero, and all its branches run into a continuum there.
+    for end in (0, -1):
+        found = find_equilibria(model, lines | {name: np.full(count, scan[end])})
+        changes[:, found.on_continuum.any(axis=0), end] = False
+    face, line, left = np.nonzero(changes)
     brackets = {"line": line, "face": faces[face], "low": scan[left], "high": scan[left + 1]}
     return brackets | {"below": census[face, line, left], "above": census[face, line, left + 1]}
 

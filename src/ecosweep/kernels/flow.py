@@ -4,6 +4,7 @@ the implicit one, which is compiled only then."""
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import TypeAlias
 
 import numpy as np
 import sympy
@@ -26,10 +27,19 @@ MOST_STEPS = 200_000_000  # about a minute
 SINGULAR = 1e8  # e-folds in the time so far: so fast a change ends within that time's rounding
 SUNK = 1e-50  # below it the powers in a rate, or in its slope, begin to underflow
 
+# For some variables, the weights by which a change in each follows from those in the others.
+Ties: TypeAlias = tuple[tuple[int, tuple[Expr, ...]], ...]
+
 
 @lru_cache(maxsize=32)
 def flow_kernel(
-    model: Model, loop: str, *, tangent: bool, stiff: bool, observables: tuple[Expr, ...] = ()
+    model: Model,
+    loop: str,
+    *,
+    tangent: bool,
+    stiff: bool,
+    observables: tuple[Expr, ...] = (),
+    tied: Ties = (),
 ) -> tuple[Kernel, Formulas]:
     integrals = model.season.integrals if model.season else {}
     state = [*model.symbols, *map(sympy.Symbol, integrals)]
@@ -42,8 +52,12 @@ def flow_kernel(
     sizes = {"VARIABLES": len(model.variables), "STATES": len(state)}
     if tangent:
         directions = [sympy.Symbol(f"@d{row:02}") for row in range(len(state))]
-        rates += _along(rates, state, directions)
-        resets += _along(resets, state, directions)
+        along = list(directions)
+        for row, weights in tied:
+            along[row] = sympy.Add(*(w * d for w, d in zip(weights, directions, strict=False)))
+        for changes in (rates, resets):
+            slopes = enumerate(_along(changes, state, along))
+            changes.extend([sympy.S.Zero if row in dict(tied) else each for row, each in slopes])
         state += directions
 
     switches = {"TANGENT": tangent, "SEASONAL": model.season is not None, "STIFF": stiff}
@@ -58,8 +72,8 @@ def flow_kernel(
     formulas.add("overreach", excesses or [0], h=[STEP])
     velocity = [sympy.Symbol(f"@v{row:02}") for row in range(len(model.variables))]
     slopes = _along(list(observables), [*model.symbols, TIME], [*velocity, sympy.S.One])
-    formulas.add("observed", observables or [0])
-    formulas.add("observed_slopes", slopes or [0], v=velocity)
+    formulas.add("observables", observables or [0])
+    formulas.add("observable_slopes", slopes or [0], v=velocity)
     if stiff:
         formulas.add_sparse("jacobian", jacobian(rates, state))
         formulas.add("time_derivative", jacobian(rates, [TIME]))
@@ -147,6 +161,7 @@ def integrate(
     observables: Sequence[Expr] = (),
     tangents: Array | None = None,
     reseed: bool = False,
+    tied: Ties = (),
     longest_step: Array | float = np.inf,
     tolerance: float = TOLERANCE,
     budget: int = MOST_STEPS,
@@ -154,7 +169,8 @@ def integrate(
     """Solve from ``begin`` to ``end``, one path per column. A season must start at ``begin``.
 
     The paths are saved at even times from ``first`` to ``end``, and measured from ``since``. Both
-    are ``begin`` by default. With ``reseed``, a tangent that vanishes is seeded again.
+    are ``begin`` by default. With ``reseed``, a tangent that vanishes is seeded again. It has
+    no part in the ``tied`` variables, which follow the others.
     """
     variables, count = starts.shape
     states = variables + len(model.season.integrals if model.season else [])
@@ -166,6 +182,7 @@ def integrate(
     lowest, seed = np.full((rows, count), -np.inf), np.zeros((states, count))
     lowest[:variables] = floors
     if tangents is not None:
+        tangents = tangents * ~np.isin(range(variables), list(dict(tied)))[:, None]
         held[states : states + variables] = tangents
         seed[:variables] = tangents * reseed
     length = evaluate([model.season.length], values)[0] if model.season else np.inf
@@ -179,6 +196,7 @@ def integrate(
             tangent=tangents is not None,
             stiff=stiff,
             observables=(*observables,),
+            tied=tied,
         )
         settings = to_lanes(np.concatenate([formulas.constants(values), schedule])[:, chosen])
         paths = to_lanes(held[:, chosen])

@@ -47,6 +47,15 @@ def dependent_variables(model: Model) -> list[int]:
     return chosen
 
 
+def ties(model: Model) -> tuple[tuple[int, tuple[Expr, ...]], ...]:
+    """Return each dependent variable, and how it changes with each of the others on the level."""
+    laws = conservation_laws(model) if has_level(model) else ()
+    return tuple(
+        (own, tuple(-weight / law[own] * int(i != own) for i, weight in enumerate(law)))
+        for law, own in zip(laws, dependent_variables(model), strict=False)
+    )
+
+
 def unit_weights(model: Model, values: Mapping[str, Array]) -> Array:
     """Return the laws' weights, scaled so that those of the dependent variables are 1."""
     weights = law_weights(model, values)

@@ -29,6 +29,7 @@ RESIDUAL = 1e-12  # of a rate's terms: some thousand roundings
 NEAR_ZERO = 1e-10  # of an unknown's least scale: too little to tell two roots apart
 ZERO, DIVERGED = 1e-14, 1e18  # of an unknown's least and greatest scale
 DAMPING = 1e-7  # keeps a step on a continuum of roots from running along it
+SINGULAR = 1e-4  # a pivot: the damping, over the least share of a null vector that counts
 CONTINUUM = 4  # distinct roots with a singular Jacobian, which are too many for a coincidence
 
 
@@ -97,6 +98,7 @@ class Multistart:
         task = np.tile(np.arange(starts.shape[2]), starts.shape[1])
         scale, spread = (np.tile(each, starts.shape[1]) for each in (self.scale, self.spread))
         least, greatest = scale / spread, scale * spread
+        close_by = NEAR_ZERO if self.signed else SAME_ROOT  # a community has fewer iterations
         patience = PATIENCE + np.floor(np.log10(spread))
 
         def linearise(x: Array, which: Array) -> Linearised:
@@ -105,7 +107,7 @@ class Multistart:
         def advance(x: Array, step: Array, which: Array) -> tuple[Array, Array]:
             small, large = least.take(which, axis=1), greatest.take(which, axis=1)
             # At most tenfold either way, and through zero only from close by.
-            reach = np.abs(x) * np.where(step * x > 0, 9.0, 0.9) + SAME_ROOT * small
+            reach = np.abs(x) * np.where(step * x > 0, 9.0, 0.9) + close_by * small
             moved = x + np.clip(step, -reach, reach)
             if not self.signed:
                 patience[:, which] -= x + step < -SAME_ROOT * small
@@ -127,7 +129,7 @@ class Multistart:
     def _judge(self, x: Array, task: Array) -> tuple[Array, Array]:
         """Say which points are roots that belong to no smaller face, and which are singular."""
         rates, slopes, sizes = self._linearise(x, task)
-        singular = newton_step(equilibrated(rates, slopes, sizes), DAMPING)[1] < 10 * DAMPING
+        singular = newton_step(equilibrated(rates, slopes, sizes), DAMPING)[1] < SINGULAR
         residual = np.fmax.reduce(np.where(np.isfinite(rates), np.abs(rates) / sizes, np.inf))
         face = self._states(np.ones_like(x), task) != 0
         # Every term is zero: either nothing moves on this face, or they have all underflowed.

@@ -77,12 +77,12 @@ def _follow(run: Run, paths: Array, *, locked: bool) -> None:
         span = run.first_span[paths]
     verdicts.period[paths] = span
     tangents, spent, earlier = run.seeds(paths), np.zeros(len(paths)), None
-    for number in range(effort.legs + 1):
-        if effort.seeks_rest and not locked:
-            _close_resting(run, paths[run.is_open(paths)])
+    if effort.seeks_rest and not locked:
+        _close_resting(run, paths[run.is_open(paths)])
+    for number in range(effort.legs):
         going = run.is_open(paths) & (spent < effort.returns * run.cheapness)
         paths, span, spent = paths[going], span[going], spent[going]
-        if not paths.size or number == effort.legs:
+        if not paths.size:
             return
         earlier = earlier and earlier.of(going)
         leg, tangents = _leg(run, paths, span, tangents[:, going], number, locked, earlier)
@@ -109,6 +109,9 @@ def _leg(
         seen = np.full(len(paths), count)
     else:
         path = run.advance(paths, span, tangents, peaks=remembered)
+        # Before any cycle, as the last turns of a spiral close to within the solver's error.
+        if run.effort.seeks_rest:
+            _close_resting(run, paths[run.is_open(paths)])
     record, sizes = path.late, run.sizes[:, paths]
     reach = np.fmax(np.abs(record.low), np.abs(record.high))
     if locked:

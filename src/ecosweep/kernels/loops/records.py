@@ -24,7 +24,7 @@ from ecosweep.kernels.lanes import (
     where,
 )
 
-from .model import OBSERVABLES, VARIABLES, observed, observed_slopes
+from .model import OBSERVABLES, VARIABLES, observable_slopes, observables
 from .stepping import VISIBLE, cubic, value_at
 
 QUANTITIES = VARIABLES + OBSERVABLES
@@ -37,14 +37,14 @@ PEAK_ROWS = VARIABLES + 2
 @inlined
 def quantities(x: Lanes, t: Lanes, p: Lanes) -> Lanes:
     if OBSERVABLES:
-        return stack((take(x, 0, VARIABLES), observed(x, t, p)))
+        return stack((take(x, 0, VARIABLES), observables(x, t, p)))
     return take(x, 0, VARIABLES)
 
 
 @inlined
 def _slopes(x: Lanes, slope: Lanes, t: Lanes, p: Lanes) -> Lanes:
     if OBSERVABLES:
-        rates = observed_slopes(x, t, p, take(slope, 0, VARIABLES))
+        rates = observable_slopes(x, t, p, take(slope, 0, VARIABLES))
         return stack((take(slope, 0, VARIABLES), where(abs(rates) < inf, rates, 0.0)))
     return take(slope, 0, VARIABLES)
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from ecosweep.arrays import Array, Arrays, in_batches, select
 from ecosweep.categories import Behaviour, Doubt, Outcome
+from ecosweep.dynamics.equilibria.level import ties
 from ecosweep.dynamics.floors import can_underflow, floors, underflowed
 from ecosweep.dynamics.long_run.classifier import classify, time_scale
 from ecosweep.dynamics.long_run.lyapunov import lyapunov_exponent
@@ -62,6 +63,7 @@ def _solve(study: Study[OrbitsSpec], cells: Arrays) -> Arrays:
         observables=observables,
         tangents=seeds / seeds.max(axis=0),
         reseed=True,
+        tied=ties(model),
         longest_step=(transient + keep) / FEWEST_STEPS,
         budget=MOST_STEPS if spec.keep else DEFAULT_STEPS,
     )
@@ -97,7 +99,10 @@ def _solve(study: Study[OrbitsSpec], cells: Arrays) -> Arrays:
     exponent, stderr = lyapunov_exponent(paths.growth, periodic | verdicts.are(LongRun.REST))
     # On a superstable orbit the tangent vanishes again and again.
     exponent = np.where(paths.reseeded > 1, -np.inf, exponent / spacing)
-    linear = ~np.isnan(verdicts.rate) & completed
+    # Along a stable cycle of an unforced flow, a tangent neither grows nor shrinks.
+    cycling = periodic & (doubt == Doubt.NONE) & (not model.features)
+    rate = np.where(cycling, 0, verdicts.rate)
+    linear = ~np.isnan(rate) & completed
     # What sank during the classifier's transient counts too, unless it was bound for zero anyway.
     sank = (start.states == 0) & (starts != 0) & can_underflow(model)[:, None]
     lost = underflowed(model, paths) | (sank & verdicts.are(LongRun.UNRESOLVED) & completed)
@@ -121,7 +126,7 @@ def _solve(study: Study[OrbitsSpec], cells: Arrays) -> Arrays:
         "orbit": orbit,
         "length": np.maximum((~np.isnan(orbit[:, 0])).sum(axis=0), 1),
         "period": np.where(periodic, period, 0).astype(np.int16),
-        "lyapunov": np.select([linear, completed], [verdicts.rate, exponent], np.nan),
+        "lyapunov": np.select([linear, completed], [rate, exponent], np.nan),
         "lyapunov_stderr": np.select([linear, completed], [0, stderr / spacing], np.nan),
         "duration": np.where(periodic, verdicts.period, np.nan),
         "behaviour": behaviour,
