@@ -88,6 +88,7 @@ def kind_sections(kind):
         rows += [
             ("each observable", "its last mean, and with `_stderr` the error")
         ] * each.with_observables
+        rows += [("each variable and observable", "its mean when they ended")] * each.with_means
         per = " and ".join(
             ["cell"] * (each.by_cell and each.on_grid) + [f"`{k}`" for k in each.index]
         )

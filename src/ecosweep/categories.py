@@ -57,6 +57,8 @@ class Outcome(Category):
     STEP_LIMIT = auto()
     EVENT_LIMIT = auto()
     NEGATIVE_RATE = auto()
+    CEILING = auto()
+    OVERDRAWN = auto()  # a reaction took more than there was
 
 
 class Oscillation(Category):

@@ -24,8 +24,11 @@ def test_planning_a_path_searches_for_no_equilibrium(settings, monkeypatch):
 @pytest.mark.parametrize(
     ("more", "advice"),
     [
-        ({"equations": {"N": "sin(t)"}}, "Use `trajectories`, `noise` or `orbits`."),
-        ({"season": {"length": 1, "reset": {"N": "N/2"}}}, "Use `trajectories` or `orbits`."),
+        ({"equations": {"N": "sin(t)"}}, "Use `trajectories`, `noise`, `gillespie` or `orbits`."),
+        (
+            {"season": {"length": 1, "reset": {"N": "N/2"}}},
+            "Use `trajectories`, `noise` or `orbits`.",
+        ),
     ],
 )
 def test_a_refused_feature_names_the_kinds_that_take_it(more, advice):

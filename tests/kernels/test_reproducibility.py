@@ -9,18 +9,23 @@ import platform
 import re
 import subprocess
 import sys
+from dataclasses import replace
 
 import llvmlite.binding
 import numpy as np
 import pytest
+import sympy
 
 from ecosweep.kernels import status
 from ecosweep.kernels.build import kernel
 from ecosweep.kernels.flow import flow_kernel, integrate, settle
+from ecosweep.kernels.gillespie import Gillespie
+from ecosweep.kernels.langevin import Langevin
 from ecosweep.kernels.layout import from_lanes
-from ecosweep.kernels.stochastic import Block, Gillespie, Langevin
+from ecosweep.kernels.seasonal import Seasonal
+from ecosweep.kernels.simulator import Block
 from ecosweep.kernels.streams import seed_streams
-from ecosweep.model.model import build_model
+from ecosweep.model.model import Reaction, Season, build_model
 from ecosweep.model.noise import noise_terms
 
 MODEL = build_model(
@@ -34,10 +39,16 @@ MODEL = build_model(
         },
     }
 )
+FORCED = replace(
+    MODEL,
+    reactions=MODEL.reactions
+    | {"death": Reaction(MODEL.parse("Y*(1 + sin(3*t))"), {"Y": sympy.S(-1)})},
+)
+SEASONAL = replace(MODEL, season=Season(sympy.S(3) / 2, {}, {"Y": MODEL.parse("Y/2")}))
 PATHS = np.arange(75)
 STARTS = np.random.default_rng(0).uniform(1, 20, (2, len(PATHS)))
 GROWTH = np.linspace(0.5, 2, len(PATHS))
-FLOORS = np.full(2, 0.5)
+FLOORS, CEILINGS = np.full(2, 0.5), np.array([60, np.inf])
 TIMES = np.linspace(0, 6, 12)
 
 
@@ -57,26 +68,45 @@ def settled(chosen):
     return [paths]
 
 
-def simulated(simulator, options, chosen, windows):
+def simulated(simulator, options, chosen, windows, particulars=(0, 0), floors=FLOORS):
     constants = simulator.formulas.constants(MODEL.values({}))[:, 0]
     streams = seed_streams(bytes(range(32)), chosen)
-    block = Block(constants, np.array([8.0, 5.0]), FLOORS, options, streams)
+    block = Block(
+        constants, np.array([8.0, 5.0]), floors, CEILINGS, np.array(particulars), options, streams
+    )
     saved = np.concatenate(list(simulator.run(block, np.array_split(TIMES, windows))))
-    return [from_lanes(saved.swapaxes(0, 1), len(chosen)), block.outcome]
+    return [
+        from_lanes(saved.swapaxes(0, 1), len(chosen)),
+        *(each for each in vars(block.endings).values() if each is not None),
+    ]
 
 
 def diffused(chosen, windows=1):
-    options = {"dt": 0.01, "scheme": "heun", "calculus": "ito", "boundary": "absorb"}
-    simulator = Langevin(MODEL, noise_terms(MODEL, "demographic"))
-    return simulated(simulator, options | {"distribution": "gaussian"}, chosen, windows)
+    options = {"dt": 0.01, "scheme": "heun", "calculus": "ito", "boundary": "auto"}
+    simulator = Langevin(MODEL, noise_terms(MODEL, "demographic"), laws=0)
+    options["distribution"] = "gaussian"
+    return simulated(simulator, options, chosen, windows, (0.5, 0.5), np.array([0.5, 0]))
 
 
 def jumped(chosen, windows=1):
     return simulated(Gillespie(MODEL, {}), {"max_events": 1e6}, chosen, windows)
 
 
+def thinned(chosen, windows=1):
+    simulator = Gillespie(FORCED, {})
+    return simulated(simulator, {"max_events": 1e6}, chosen, windows)
+
+
+def seasonal(chosen, windows=1):
+    simulator = Seasonal(SEASONAL, {"a": sympy.S.One / 2}, ["X"])
+    return simulated(simulator, {"distribution": "gaussian"}, chosen, windows, (1.5,))
+
+
+RANDOM = [diffused, jumped, thinned, seasonal]
+
+
 def digest():
-    arrays = [array for run in (settled, diffused, jumped) for array in run(PATHS)]
+    arrays = [array for run in (settled, *RANDOM) for array in run(PATHS)]
     # NaN's sign and payload are no result.
     plain = (np.nan_to_num(array, nan=-1.0).tobytes() for array in arrays)
     return hashlib.sha256(b"".join(plain)).hexdigest()
@@ -84,11 +114,11 @@ def digest():
 
 def test_some_paths_end_early_and_some_do_not():
     assert set(settled(PATHS)[0][3]) == {status.CROSSED, status.FINISHED}
-    for run in (followed, diffused, jumped):
+    for run in (followed, *RANDOM):
         assert 0 < np.isnan(run(PATHS)[0][-1, 0]).mean() < 1
 
 
-@pytest.mark.parametrize("run", [followed, settled, diffused, jumped])
+@pytest.mark.parametrize("run", [followed, settled, *RANDOM])
 def test_a_path_does_not_depend_on_its_lane_or_neighbours(run):
     together, shuffled = run(PATHS), np.random.default_rng(1).permutation(PATHS)
     for chosen in (shuffled, shuffled[:19], PATHS[40:41]):
@@ -96,7 +126,7 @@ def test_a_path_does_not_depend_on_its_lane_or_neighbours(run):
             np.testing.assert_array_equal(whole[..., chosen], part)
 
 
-@pytest.mark.parametrize("run", [diffused, jumped])
+@pytest.mark.parametrize("run", RANDOM[:-1])
 def test_a_path_does_not_depend_on_the_windows_of_saved_times(run):
     for whole, pieced in zip(run(PATHS), run(PATHS, windows=5), strict=True):
         np.testing.assert_array_equal(whole, pieced)

@@ -269,3 +269,14 @@ def test_a_continuum_has_no_bifurcations():
     tables = ecosweep.run({"kind": "regimes", "model": model, "sweep": {"S": [2, 6]}}).tables
     assert tables["bifurcations"].empty
     assert (tables["equilibria"]["equilibrium_type"] == "non_isolated").sum() == 2
+
+
+def test_a_species_that_is_rare_only_at_the_returns_is_not_dying_out():
+    rates = {"x": "x + 0.7*y + 1.36*z", "y": "1.36*x + y + 0.7*z", "z": "0.7*x + 1.36*y + z"}
+    model = {
+        "variables": dict.fromkeys("xyz", 0.3),
+        "equations": {n: f"{n}*(1 - ({rates[n]}))" for n in rates},
+    }
+    starts = {"samples": 256, "box": dict.fromkeys("xyz", [0.1, 0.8])}
+    table = ecosweep.run({"kind": "basins", "model": model, "starts": starts}).tables["summary"]
+    assert table["fate"].tolist() == ["undecided"]  # they near a heteroclinic cycle

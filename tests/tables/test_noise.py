@@ -57,8 +57,7 @@ def test_a_squared_deviation_ends_as_chi_squared(table):
 
 @pins("summary", "survival", DIFFUSING)
 def test_a_random_walk_survives_as_the_reflection_principle_says(table):
-    distance = 1 + 0.5826 * np.sqrt(0.01)  # crossings within a step go unseen
-    chance = erf(distance / np.sqrt(2 * 2))
+    chance = erf(1 / np.sqrt(2 * 2))
     assert_within_error(table["survival"], chance, binom.std(PATHS, chance) / PATHS)
 
 

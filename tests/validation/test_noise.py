@@ -115,10 +115,12 @@ def test_reflection_gives_a_folded_normal():
 
 
 @pytest.mark.parametrize("floor", [0, 0.5])
-def test_absorption_follows_the_reflection_principle(floor):
-    data, tables = line({"added": 1}, dt=1e-3, extinction={"X": floor} if floor else {})
-    # Crossings within a step go unseen, as if the floor lay 0.5826·σ·√dt lower (Siegmund).
-    exact = erf((1 - floor + 0.5826 * 1e-3**0.5) / 2**0.5)
+@pytest.mark.parametrize("boundary", ["auto", "absorb"])
+def test_absorption_follows_the_reflection_principle(floor, boundary):
+    extinction = {"X": floor} if floor else {}
+    data, tables = line({"added": 1}, dt=0.01, extinction=extinction, boundary=boundary)
+    # `absorb` misses crossings within a step, as if the floor lay 0.5826·σ·√dt lower (Siegmund).
+    exact = erf((1 - floor + 0.5826 * 0.01**0.5 * (boundary == "absorb")) / 2**0.5)
     assert_within_error(data["survival"][-1], exact, np.sqrt(exact * (1 - exact) / 20_000))
     assert "the slope is the survivors'" in tables["summary"]["warning"].item()
 

@@ -24,8 +24,7 @@ OVERSHOOT = 1e-9  # of the scan's length: a point on its end may be rounded beyo
 
 
 def admissible(model: Model, found: Equilibria) -> Array:
-    inside = (found.points >= 0).all(axis=0) if model.nonnegative else found.exists
-    return inside & ~found.on_continuum
+    return found.exists & model.admits(found.points) & ~found.on_continuum
 
 
 def _singular(found: Equilibria) -> Array:

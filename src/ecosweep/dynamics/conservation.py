@@ -8,8 +8,8 @@ own, so a law that rests on an identity such as sin² + cos² = 1 is missed, but
 import math
 import random
 from collections.abc import Mapping
-from functools import lru_cache
-from typing import Any
+from functools import lru_cache, partial
+from typing import Any, TypeAlias
 
 import sympy
 from sympy.polys.matrices import DomainMatrix
@@ -20,28 +20,34 @@ from ecosweep.model.functions import Expr
 from ecosweep.model.model import Model, names_in
 from ecosweep.model.program import evaluate
 
+Vectors: TypeAlias = tuple[tuple[Expr, ...], ...]  # each with an entry for each variable
+
 LARGEST_DRAW = 2**40  # a polynomial of degree d vanishes by chance once in this many over d
 PRIME = 2**61 - 1  # modulo which numbers stay short, for a quick proof that there is no law
 
 
 @lru_cache(maxsize=64)
-def conservation_laws(model: Model) -> tuple[tuple[Expr, ...], ...]:
-    """Return a basis of the laws that hold in every cell, with a weight for each variable."""
+def conservation_laws(model: Model, noise: Vectors = ()) -> Vectors:
+    """Return a basis of the laws that hold in every cell, with a weight for each variable.
+
+    They also hold under each term of the ``noise``.
+    """
+    null_space = partial(_null_space, model, noise)
     try:
-        if not _null_space(model, sympy.GF(PRIME))[0]:
+        if not null_space(sympy.GF(PRIME))[0]:
             return ()
-        generic, constants = _null_space(model, sympy.QQ)
+        generic, constants = null_space(sympy.QQ)
         # Symbols are slow, so only those that the weights depend on, such as a yield, stay one.
-        symbolic = [each for each in constants if _null_space(model, sympy.QQ, each)[0] != generic]
-        laws = _null_space(model, sympy.QQ.frac_field(*symbolic))[0] if symbolic else generic
+        symbolic = [each for each in constants if null_space(sympy.QQ, each)[0] != generic]
+        laws = null_space(sympy.QQ.frac_field(*symbolic))[0] if symbolic else generic
     except (ZeroDivisionError, NotInvertible):  # the equations have no value
         return ()
     return tuple(map(_without_divisors, laws))
 
 
-def law_weights(model: Model, values: Mapping[str, Array]) -> Array:
+def law_weights(model: Model, values: Mapping[str, Array], noise: Vectors = ()) -> Array:
     """Return the weights, shape (laws, variables, cells), for ``model.values(cells)``."""
-    laws = conservation_laws(model)
+    laws = conservation_laws(model, noise)
     table = evaluate([weight for law in laws for weight in law], values)
     return table.reshape(len(laws), len(model.variables), *table.shape[1:])
 
@@ -53,7 +59,7 @@ def _without_divisors(law: list[Expr]) -> tuple[Expr, ...]:
 
 
 def _null_space(
-    model: Model, field: Any, redrawn: Expr = None
+    model: Model, noise: Vectors, field: Any, redrawn: Expr = None
 ) -> tuple[list[list[Expr]], list[Expr]]:
     """Return the laws in echelon form, and the constants (swept names, calls) that were drawn."""
     constants = {each: field.from_sympy(each) for each in getattr(field, "symbols", ())}
@@ -80,7 +86,7 @@ def _null_space(
             known[part] = draw(f"{sample} {len(known)}")
         return known[part]
 
-    changes = [list(model.equations.values())]
+    changes = [list(model.equations.values()), *map(list, noise)]
     if model.season:
         changes.append([model.season.reset.get(x.name, x) - x for x in model.symbols])
     size, rows = len(model.variables), []

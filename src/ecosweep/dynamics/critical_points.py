@@ -211,9 +211,7 @@ class _Search:
         point[-1, np.abs(point[-1]) < 10 * CONVERGED * self.scale[-1]] = 0
         found = (residual < ACCURACY) & (np.abs(step) <= ACCURACY * self.scale).all(axis=0)
         found &= np.abs(point[-1] - self.origin[-1]) <= 2 * self.width
-        if self.model.nonnegative:
-            found &= (point[:-1] >= 0).all(axis=0)
-        return point, found
+        return point, found & self.model.admits(point[:-1])
 
     def _row_sizes(self, x: Array, chosen: Array, slopes: Array) -> Array:
         terms = at_states(self.model, self.terms, x[:-1], self._values(x, chosen))

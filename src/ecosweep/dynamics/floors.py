@@ -16,7 +16,7 @@ THRESHOLD_AT_ZERO = 1e-300  # the floor that `extinction: {X: 0}` gives
 
 def floors(model: Model, extinction: Mapping[str, str], values: Arrays) -> Array:
     """Return the value that each variable must not fall below, with shape (variables, cells)."""
-    lowest = np.full((len(model.variables), len(values[""])), 0.0 if model.nonnegative else -np.inf)
+    lowest = np.where(model.populations[:, None], np.zeros(len(values[""])), -np.inf)
     for name, text in extinction.items():
         threshold = evaluate([model.parse_constant(text)], values)[0]
         # "At or below" is "below the next float", short of the slow subnormal ones.

@@ -80,18 +80,3 @@ def scheme_msd(
             later = _then((identity, moments[: len(times) - len(moments)]), stride)[1]
             moments, stride = np.concatenate([moments, later]), _then(stride, stride)
         return np.einsum("tcii->ct", moments)
-
-
-def scheme_growth_error(jacobian: Array, dt: Array, heun: Array, time: float) -> Array:
-    """Return a scheme's largest relative error, over the modes, in the variance that builds up
-    within ``time``."""
-    rates = np.linalg.eigvals(np.nan_to_num(jacobian, posinf=0, neginf=0))
-    h = np.asarray(dt)[..., None]
-    factor = 1 + rates * h + np.asarray(heun)[..., None] * (rates * h) ** 2 / 2
-    with np.errstate(all="ignore"):
-        ratio = _built_up(np.log(np.abs(factor)) / h, time) / _built_up(rates.real, time)
-        return np.fmax.reduce(np.abs(ratio - 1), axis=-1)
-
-
-def _built_up(growth: Array, time: float) -> Array:
-    return np.where(growth == 0, time, np.expm1(2 * growth * time) / (2 * growth))

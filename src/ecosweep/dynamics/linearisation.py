@@ -13,6 +13,8 @@ from ecosweep.model.model import Model
 from ecosweep.model.noise import noise_terms
 
 LEAK = 1e-9  # of the noise on a total's parts: more than rounding leaves when they cancel
+ROUNDING = 1e-9
+NONLINEAR = 0.25  # the share of a rate that the linear equation may miss
 
 
 def coexistence_near(found: Equilibria, starts: Array) -> Array:
@@ -21,10 +23,31 @@ def coexistence_near(found: Equilibria, starts: Array) -> Array:
 
 def stable_near(model: Model, found: Equilibria, starts: Array) -> Array:
     """Return the nearest stable equilibrium, one of coexistence if there is any."""
-    inside = found.stable & (found.points > 0).all(axis=0)
-    others = found.stable & (found.points >= 0).all(axis=0) if model.nonnegative else found.stable
-    prefer_inside = inside.any(axis=0) & model.nonnegative
-    return found.nearest(starts, np.where(prefer_inside, inside, others))
+    inside = found.stable & (found.points[model.populations] > 0).all(axis=0)
+    others = found.stable & model.admits(found.points)
+    return found.nearest(starts, np.where(inside.any(axis=0), inside, others))
+
+
+def stays_linear(
+    model: Model, values: Arrays, jacobian: Array, starts: Array, centre: Array
+) -> Array:
+    """Say where the linear equation about the ``centre`` holds for paths from the ``starts``: it
+    gives their rates, and does not lead them away. ``jacobian`` has the shape (cells, n, n)."""
+    rates = np.linalg.eigvals(np.nan_to_num(jacobian, posinf=0, neginf=0))
+    grows = rates.real.max(axis=1) > ROUNDING * np.abs(rates).max(axis=1)
+    offset = np.where(np.isclose(starts, centre, rtol=ROUNDING, atol=0), 0, starts - centre)
+    parts = jacobian.T * offset[:, None]
+    actual = at_states(model, model.equations.values(), starts, values | {TIME.name: np.zeros(())})
+    misses = np.abs(actual - total(parts)) > NONLINEAR * total(np.abs(parts))
+    return ~grows & ~(misses & offset.any(axis=0)).any(axis=0)
+
+
+def cycle_times(model: Model, values: Arrays, states: Array) -> Array:
+    """Return the period of the fastest oscillation about each state that outlasts a radian."""
+    with np.errstate(all="ignore"):
+        jacobian = linearise(model, states, values | {TIME.name: np.zeros(())})[0]
+        rates = np.linalg.eigvals(np.nan_to_num(jacobian.T, posinf=0, neginf=0))
+        return 2 * np.pi / np.where(rates.imag > -rates.real, np.abs(rates.imag), 0).max(axis=1)
 
 
 def linear_equation(

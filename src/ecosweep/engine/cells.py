@@ -1,5 +1,7 @@
 """The cells of a region as columns of values, and what a study's settings come to in each."""
 
+import math
+
 import numpy as np
 
 from ecosweep.arrays import Array, Arrays, count
@@ -28,6 +30,16 @@ def numeric(cells: Arrays) -> Arrays:
     """Leave out the axes of words, but keep the number of cells."""
     kept = {name: column for name, column in cells.items() if column.dtype.kind == "f"}
     return kept | {"": np.zeros(count(cells))}
+
+
+def round_down(value: float) -> float:
+    """Round to 1, 2 or 5 times a power of ten.
+
+    >>> round_down(0.034)
+    0.02
+    """
+    steps = (float(f"{digit}e{math.floor(math.log10(value))}") for digit in (5, 2, 1))
+    return next((step for step in steps if step <= value), value)
 
 
 def sample_times(spec: SeriesSpec) -> Array:

@@ -1,9 +1,9 @@
 """How a kind declares what it writes. The store, the checks and the reference all read this."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from ecosweep.arrays import Arrays
+from ecosweep.arrays import Arrays, free_name
 from ecosweep.categories import Category
 from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import Study
@@ -31,11 +31,15 @@ class Table:
     observable_rows: bool = False  # whether `variable` runs over the observables too
     with_variables: bool = False  # whether it has a column for each variable
     with_observables: bool = False  # or for each observable's last value and its error
+    with_means: bool = False  # or for the mean of each variable and observable
 
     def extra_columns(self, study: Study[Spec]) -> list[str]:
         observables = sorted(study.observables) if self.with_observables else []
         ends = [name + ending for name in observables for ending in ("", "_stderr")]
-        return study.order * self.with_variables + ends
+        means = [
+            free_name(name, study.sweep) for name in (*study.order, *sorted(study.observables))
+        ]
+        return study.order * self.with_variables + ends + means * self.with_means
 
 
 @dataclass(frozen=True)
@@ -44,13 +48,22 @@ class Outputs:
     tables: Mapping[str, Table]  # `summary` first
     # The arrays that each observable gets, by what they add to its name.
     observable: Mapping[str, Output] = field(default_factory=dict)
+    # Arrays and columns that take a trailing _ if the user has their name. Others are refused.
+    give_way: frozenset[str] = frozenset()
 
     def arrays_of(self, study: Study[Spec]) -> dict[str, Output]:
-        return dict(self.arrays) | {
-            name + ending: Output(output.dims, f"{output.meaning} {text}")
-            for name, text in study.observables.items()
-            for ending, output in self.observable.items()
+        def named(name: str) -> str:
+            return study.free(name) if name in self.give_way else name
+
+        arrays = {
+            named(name): replace(output, dims=tuple(map(named, output.dims)))
+            for name, output in self.arrays.items()
         }
+        for name, text in study.observables.items():
+            for ending, output in self.observable.items():
+                whole = study.free(name + ending) if ending in self.give_way else name + ending
+                arrays[whole] = Output(output.dims, f"{output.meaning} {text}")
+        return arrays
 
 
 @dataclass(frozen=True)

@@ -135,8 +135,8 @@ class Draft:
                 raise InputError(
                     "is not finite in every cell. Check the values it uses.", key, name
                 )
-            if model.nonnegative and start.min() < 0:
-                remedy = "Start at 0 or above, or give the model `nonnegative: false`."
+            if name not in model.signed and start.min() < 0:
+                remedy = "Start at 0 or above, or leave it out of the model's `nonnegative`."
                 raise InputError(f"{start.min():g} is negative. {remedy}", key, name)
         rates = at_states(model, model.equations.values(), self.starts, self.initially)
         for name, rate in zip(model.variables, rates, strict=True):

@@ -20,9 +20,9 @@ from ecosweep.model.fields import as_number, validated
 from ecosweep.model.loading import load_model, model_path
 from ecosweep.model.model import Model, build_model, names_in, require_variables
 
-DURATIONS = ("time", "transient", "keep")
+DURATIONS = ("time", "transient", "keep", "lag")
 _NOT_SWEPT = "is a setting that cannot be swept. Write a study for each value."
-_NO_MODEL = Model({}, {}, {}, {}, {}, None, nonnegative=True)  # of a study of data alone
+_NO_MODEL = Model({}, {}, {}, {}, {}, None)  # of a study of data alone
 
 
 @dataclass(frozen=True)
@@ -208,11 +208,8 @@ def _check_names(kind: AnyKind, draft: Draft, observables: Collection[str]) -> N
     """Refuse names that would collide in data.zarr or in a table."""
     outputs = kind.outputs
     columns = (n for table in outputs.tables.values() if not table.gives_way for n in table.columns)
-    taken = {
-        *outputs.arrays,
-        "zarr",
-        *columns,
-    }
+    arrays = set(outputs.arrays) - outputs.give_way
+    taken = {*arrays, "zarr", *columns} - outputs.give_way
     problem = f"is a name that the results of `{kind.name}` use."
     for name in draft.sweep:
         if name in taken:
@@ -222,7 +219,7 @@ def _check_names(kind: AnyKind, draft: Draft, observables: Collection[str]) -> N
             raise InputError(f"{problem} {remedy}", "sweep", name)
     taken |= {*draft.sweep, *(f"{o}_{end}" for o in observables for end in ("stderr", "variance"))}
     for name in observables:
-        if {name, f"{name}_stderr", f"{name}_variance"} & set(outputs.arrays) or name in taken:
+        if {name, f"{name}_stderr", f"{name}_variance"} & arrays or name in taken:
             raise InputError(f"{problem} Rename it.", "observables", name)
         if name in draft.model.variables:
             raise InputError(

@@ -8,13 +8,17 @@ from typing import TypeAlias, assert_never
 import numpy as np
 
 from ecosweep.arrays import Array, Arrays
+from ecosweep.statistics.comoments import pool_comoments
 from ecosweep.statistics.moments import pool
+from ecosweep.statistics.quantiles import merge_sketches
 
 
 class Reducer(Enum):
     FIRST = auto()  # it describes the cell, or its first replicates
     SUM = auto()
     POOL = auto()  # counts, means and sums of squares, along the last axis but one
+    COMOMENTS = auto()  # counts, means and sums of products, along the last two axes
+    SKETCH = auto()  # of quantiles, likewise
     CONCATENATE = auto()  # along the last axis
 
     def __call__(self, earlier: Array, later: Array) -> Array:
@@ -25,6 +29,10 @@ class Reducer(Enum):
                 return earlier + later
             case Reducer.POOL:
                 return pool(earlier, later)
+            case Reducer.COMOMENTS:
+                return pool_comoments(earlier, later)
+            case Reducer.SKETCH:
+                return merge_sketches(earlier, later)
             case Reducer.CONCATENATE:
                 return np.concatenate([earlier, later], axis=-1)
             case _:

@@ -62,6 +62,14 @@ class Study(Generic[SpecT_co]):
         # A result stored by an earlier version may have none.
         return (self.spec.observables if isinstance(self.spec, ObservingSpec) else None) or {}
 
+    def free(self, name: str) -> str:
+        """Return a name of ours as this study has it: with a trailing _ if the user has it too."""
+        endings = ("", "_stderr", "_variance")
+        taken = {*self.sweep, *(each + end for each in self.observables for end in endings)}
+        while name in taken:
+            name += "_"
+        return name
+
     def before_analysis(self) -> Study[SpecT_co]:
         """Return only what decides data.zarr."""
         return replace(self, spec=self.spec.before_analysis(), style=Style())

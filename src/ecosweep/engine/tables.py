@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ecosweep.arrays import Array
 from ecosweep.engine.spec import Spec
-from ecosweep.engine.study import Study
+from ecosweep.engine.study import Study, Sweep
 
 Tables: TypeAlias = dict[str, pd.DataFrame]
 
@@ -81,7 +82,21 @@ def per_cell(
             cell = slab.isel(dict(zip(dims, index, strict=True)))
             labels = {name: cell[name].item() for name in dims}
             rows += [labels | row for row in function(cell)]
-    return pd.DataFrame(rows)
+    return in_sweep_order(pd.DataFrame(rows), {name: data[name].values.tolist() for name in dims})
+
+
+def in_sweep_order(table: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
+    """Sort rows as :func:`tidy` does, with the last swept name running fastest."""
+    if table.empty or not sweep:
+        return table
+    places = [pd.Index(values).get_indexer(pd.Index(table[name])) for name, values in sweep.items()]
+    return table.iloc[np.lexsort(places[::-1])].reset_index(drop=True)
+
+
+def by_row(array: xr.DataArray, dims: Sequence[str]) -> Array:
+    """Return the values with a row for each cell, in the order of a table's."""
+    values = array.transpose(*dims, ...).values
+    return values.reshape(-1, *values.shape[len(dims) :])
 
 
 def warnings_in(tables: Tables) -> list[str]:

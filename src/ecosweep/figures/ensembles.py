@@ -57,7 +57,6 @@ def sample_paths(view: View[Spec], **look: Any) -> Drawing:
 def moments(view: View[Spec]) -> Drawing:
     cells = view.selections(view.dims, 4)
     figure, axes = panels(len(cells), aspect=0.55 if len(cells) == 1 else 0.7)
-    lowest = 0 if view.study.model_text["nonnegative"] else -np.inf
     for panel, cell in zip(axes, cells, strict=True):
         survivors = view.data["survivors"].sel(cell).values
         enough = np.count_nonzero(survivors >= min(FEWEST_SURVIVORS, survivors[0]))
@@ -66,6 +65,7 @@ def moments(view: View[Spec]) -> Drawing:
         )
         for name in view.variables:
             mean, variance = (array.sel(variable=name) for array in chosen.values())
+            lowest = 0 if name in view.populations else -np.inf
             band = (mean - variance**0.5).clip(min=lowest), mean + variance**0.5
             panel.fill_between(chosen["time"], *band, color=view.colour(name), alpha=0.2, lw=0)
             panel.plot(chosen["time"], mean, color=view.colour(name))

@@ -40,8 +40,7 @@ def draw_equilibria(
     with np.errstate(invalid="ignore"):
         margin = reach * np.diff(limits)
     near = ((points >= limits[:, :1] - margin) & (points <= limits[:, 1:] + margin)).all(axis=0)
-    if model.nonnegative:
-        near &= (found.points[:, :, 0] >= 0).all(axis=0)
+    near &= model.admits(found.points[:, :, 0])
     entries, leading = {}, found.real[0, :, 0]
     for words, chosen in zip(_MARKS, (leading < 0, leading == 0, ~(leading <= 0)), strict=True):
         if (chosen & near).any():
@@ -55,7 +54,10 @@ def draw_nullclines(
 ) -> dict[str, Any]:
     model, limits, entries = view.study.model, (panel.get_xlim(), panel.get_ylim()), {}
     # From just inside the axes, which are nullclines too in most models but say nothing.
-    lows = [max(low, 1e-6 * high) if model.nonnegative else low for low, high in limits]
+    lows = [
+        low if name in model.signed else max(low, 1e-6 * high)
+        for name, (low, high) in zip((x, y), limits, strict=True)
+    ]
     axes = [np.linspace(low, high, 200) for low, (_, high) in zip(lows, limits, strict=True)]
     grids = dict(zip((x, y), np.meshgrid(*axes), strict=True))
     states = np.array([grids[name] for name in model.variables])

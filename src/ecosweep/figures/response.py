@@ -32,6 +32,7 @@ class Measure:
     theory: xr.DataArray | None = None
     limits: tuple[float, float] | None = None  # what the axis or the colours must span
     extent: tuple[xr.DataArray, xr.DataArray] | None = None  # lowest and highest, as a band
+    band: str = "the minimum to the maximum"  # what that spans
     mark_top: bool = False  # whether a map gives the upper limit itself a colour of its own
 
 
@@ -145,6 +146,6 @@ def _points(view: View[Spec], measures: Sequence[Measure], dims: list[str]) -> t
     name_axes(axes, view.label(x))
     add_legend(figure, legend)
     bars = " Errors are one standard error." * any(m.error is not None for m in measures)
-    if any(measure.extent for measure in measures):
-        bars += " Bands reach from the minimum to the maximum."
+    if measures[0].extent:
+        bars += f" Bands reach from {measures[0].band}."
     return figure, bars + overlay.note.replace("cells", "series")

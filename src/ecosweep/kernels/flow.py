@@ -41,6 +41,15 @@ def flow_kernel(
     observables: tuple[Expr, ...] = (),
     tied: Ties = (),
 ) -> tuple[Kernel, Formulas]:
+    formulas = flow_formulas(
+        model, tangent, observables, tied, STIFF=stiff, LONG_STEPS=loop == "settle" and not stiff
+    )
+    return kernel(loop, formulas.text()), formulas
+
+
+def flow_formulas(
+    model: Model, tangent: bool, observables: tuple[Expr, ...], tied: Ties, **settings: int
+) -> Formulas:
     integrals = model.season.integrals if model.season else {}
     state = [*model.symbols, *map(sympy.Symbol, integrals)]
     written = [*model.equations.values(), *integrals.values()]
@@ -56,12 +65,11 @@ def flow_kernel(
         for row, weights in tied:
             along[row] = sympy.Add(*(w * d for w, d in zip(weights, directions, strict=False)))
         for changes in (rates, resets):
-            slopes = enumerate(_along(changes, state, along))
-            changes.extend([sympy.S.Zero if row in dict(tied) else each for row, each in slopes])
+            by_row = enumerate(_along(changes, state, along))
+            changes.extend([sympy.S.Zero if row in dict(tied) else each for row, each in by_row])
         state += directions
 
-    switches = {"TANGENT": tangent, "SEASONAL": model.season is not None, "STIFF": stiff}
-    switches["LONG_STEPS"] = loop == "settle" and not stiff
+    switches = {"TANGENT": tangent, "SEASONAL": model.season is not None, **settings}
     switches["TIMED"], sizes["OBSERVABLES"] = bool(excesses), len(observables)
     formulas = Formulas(model, state, **sizes, ROWS=len(state), SHORTEST=SHORTEST, **switches)
     formulas.add("rates", rates)
@@ -74,10 +82,10 @@ def flow_kernel(
     slopes = _along(list(observables), [*model.symbols, TIME], [*velocity, sympy.S.One])
     formulas.add("observables", observables or [0])
     formulas.add("observable_slopes", slopes or [0], v=velocity)
-    if stiff:
+    if settings["STIFF"]:
         formulas.add_sparse("jacobian", jacobian(rates, state))
         formulas.add("time_derivative", jacobian(rates, [TIME]))
-    return kernel(loop, formulas.text()), formulas
+    return formulas
 
 
 def _along(expressions: list[Expr], state: list[Expr], directions: list[Expr]) -> list[Expr]:
@@ -112,7 +120,7 @@ def outcomes(
         sinking = (np.abs(x) < SUNK) & ~(growth > 0)
         limit = at_states(model, model.equations.values(), np.where(sinking, 0, x), there)
         vanishes |= sinking & (x != 0) & np.isnan(limit).any(axis=0)
-        outcome[stalled[vanishes.any(axis=0) & model.nonnegative]] = Outcome.EXTINCT
+        outcome[stalled[vanishes[model.populations].any(axis=0)]] = Outcome.EXTINCT
         outcome[stalled[(growth > SINGULAR).any(axis=0) & (x != 0).all(axis=0)]] = Outcome.UNBOUNDED
     return outcome
 

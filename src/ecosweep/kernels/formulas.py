@@ -57,8 +57,8 @@ class Formulas:
         """Return the rows of ``p`` for the parameters' values, with shape (rows, cells)."""
         return evaluate(list(self._constants) or [sympy.S.Zero], values)
 
-    def text(self) -> str:
-        settings = self._settings | {"CONSTANTS": max(len(self._constants), 1)}
+    def text(self, **more_settings: float) -> str:
+        settings = self._settings | more_settings | {"CONSTANTS": max(len(self._constants), 1)}
         assignments = "".join(f"{name} = {value!r}\n" for name, value in settings.items())
         return "\n\n".join([_HEADER, assignments, *(self._write(*f) for f in self._functions)])
 

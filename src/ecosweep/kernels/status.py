@@ -8,4 +8,5 @@ ESCAPED = 4.0
 STALLED = 5.0  # the step shrank to nothing
 TOO_STIFF = 6.0
 NEGATIVE_RATE = 7.0
-TRAPPED = 8.0  # plus the number of the trap
+CAPPED = 8.0  # a variable reached its ceiling
+TRAPPED = 9.0  # plus the number of the trap

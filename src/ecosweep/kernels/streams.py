@@ -10,6 +10,7 @@ from ecosweep.kernels.lanes import Lanes, as_bits, as_float, fma, load, sqrt, st
 from ecosweep.kernels.vecmath import ONE_BITS, log_of_normal, sin_cos_near_zero
 
 STATE_ROWS = 4
+ROOT_3 = 1.7320508075688772
 
 
 def seed_streams(key: bytes, replicates: Array) -> Array:
@@ -57,6 +58,17 @@ def next_bits(stream: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @inlined
+def either(mask: Lanes, one: Lanes, other: Lanes) -> Lanes:
+    """Choose between two streams, lane by lane."""
+    return (
+        where(mask, one[0], other[0]),
+        where(mask, one[1], other[1]),
+        where(mask, one[2], other[2]),
+        where(mask, one[3], other[3]),
+    )
+
+
+@inlined
 def unit_interval(bits: Lanes) -> Lanes:
     """A uniform number strictly between 0 and 1, from the top 52 bits."""
     return as_float((bits >> 12) | ONE_BITS) - (1.0 - 2.0**-53)
@@ -64,10 +76,26 @@ def unit_interval(bits: Lanes) -> Lanes:
 
 @inlined
 def gaussian_pair(first: Lanes, second: Lanes) -> tuple[Lanes, Lanes]:
-    """Two independent standard normal numbers from two words, by Region and Muller's method."""
+    """Two independent standard normal numbers from two words, by Box and Muller's method."""
     radius = sqrt(-2.0 * log_of_normal(unit_interval(first)))
     # The angle is drawn within a quarter turn; two spare bits mirror it into the other three.
     sine, cosine = sin_cos_near_zero(fma(unit_interval(second), pi / 2, -pi / 4))
     cosine = as_float(as_bits(cosine) ^ (second << 63))
     swap = (second & 2) == 0
     return radius * where(swap, sine, cosine), radius * where(swap, cosine, sine)
+
+
+@inlined
+def draw(stream: Lanes, gaussian: bool, rows: int, draws: Array) -> Lanes:
+    """Fill an even number of rows with numbers of unit variance, and return the stream."""
+    for row in range(0, rows, 2):
+        first, stream = next_bits(stream)
+        second, stream = next_bits(stream)
+        if gaussian:
+            one, other = gaussian_pair(first, second)
+        else:
+            one = fma(unit_interval(first), 2 * ROOT_3, -ROOT_3)
+            other = fma(unit_interval(second), 2 * ROOT_3, -ROOT_3)
+        store(draws, row, one)
+        store(draws, row + 1, other)
+    return stream

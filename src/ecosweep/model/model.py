@@ -44,7 +44,7 @@ class Model:
     equations: dict[str, Expr]
     reactions: dict[str, Reaction]
     season: Season | None
-    nonnegative: bool
+    signed: frozenset[str] = frozenset()  # the variables that may go below zero
 
     @cached_property
     def variables(self) -> list[str]:
@@ -53,6 +53,19 @@ class Model:
     @cached_property
     def symbols(self) -> list[Expr]:
         return [sympy.Symbol(name) for name in self.start]
+
+    @cached_property
+    def populations(self) -> Array:
+        """Marks the variables that cannot be negative."""
+        return np.array([name not in self.signed for name in self.start], bool)
+
+    @property
+    def nonnegative(self) -> bool:
+        return not self.signed
+
+    def admits(self, states: Array) -> Array:
+        """Say where no population is negative. The first axis is the variable."""
+        return np.asarray((states[self.populations] >= 0).all(axis=0))
 
     @cached_property
     def dynamics(self) -> list[Expr]:
@@ -67,6 +80,12 @@ class Model:
     @property
     def forced(self) -> bool:
         return any(part.has(TIME) for part in self.dynamics)
+
+    @property
+    def flows(self) -> bool:
+        """Whether anything moves between resets. If not, the model is a map."""
+        integrals = self.season.integrals if self.season else {}
+        return any([*self.equations.values(), *integrals.values()])
 
     @property
     def features(self) -> Feature:
@@ -117,10 +136,11 @@ class Model:
 
     def as_mapping(self) -> dict[str, Any]:
         """Return the model in one spelling, whichever way it was written."""
+        populations = [name for name in self.start if name not in self.signed]
         mapping: dict[str, Any] = {
             "variables": _texts(self.start),
             "parameters": _texts(self.parameters),
-            "nonnegative": self.nonnegative,
+            "nonnegative": self.nonnegative or populations or False,
         }
         if self.reactions:
             mapping["reactions"] = {
@@ -188,8 +208,12 @@ def build_model(mapping: Mapping[str, Any], swept: Iterable[str] = ()) -> Model:
     }
     with located("season"):
         built = _build_season(season, start, parameters, names) if season else None
-    nonnegative = mapping.get("nonnegative", True)
-    return Model(start, parameters, definitions, equations, reactions, built, nonnegative)
+    listed = mapping.get("nonnegative", True)
+    populations = list(start) * listed if isinstance(listed, bool) else listed
+    with located("nonnegative"):
+        require_variables(populations, start)
+    signed = frozenset(start) - set(populations)
+    return Model(start, parameters, definitions, equations, reactions, built, signed)
 
 
 def _build_season(

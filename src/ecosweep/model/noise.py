@@ -6,24 +6,24 @@ import sympy
 
 from ecosweep.errors import InputError, located, suggest
 from ecosweep.model.calculus import jacobian
-from ecosweep.model.functions import Expr, maximum, sqrt
+from ecosweep.model.functions import Expr, maximum, number, sqrt
 from ecosweep.model.model import Model
 
 DEMOGRAPHIC = "demographic"
+SHRUNK = 1e-40  # the factor that stands for zero, where a rate may be 0/0 or 0·∞
 
 
 def noise_terms(model: Model, noise: str | Mapping[str, str]) -> list[list[Expr]]:
     """Return g for each Wiener process: one expression per variable."""
     if isinstance(noise, str):
         return _demographic(model)
-    known = [*model.variables, *model.parameters]
     terms = []
     shifts = {name: sympy.Dummy() for name in noise if name in model.parameters}
-    shifted = _with_shifted_parameters(model, shifts)
+    replaced = shifted_parameters(model, shifts)
+    shifted = [equation.xreplace(replaced) for equation in model.equations.values()]
     for name, text in sorted(noise.items()):
         with located(name):
-            if name not in known:
-                raise InputError(f"is neither a variable nor a parameter. {suggest(name, known)}")
+            _require_known(model, name)
             amplitude = model.parse(text)
             if name in shifts:
                 response = _linear_response(shifted, shifts[name], shifts)
@@ -31,6 +31,26 @@ def noise_terms(model: Model, noise: str | Mapping[str, str]) -> list[list[Expr]
                 response = [sympy.S(int(variable == name)) for variable in model.variables]
             terms.append([amplitude * part for part in response])
     return terms
+
+
+def check_seasonal(model: Model, noise: str | Mapping[str, str]) -> None:
+    """Check noise that is drawn once in each season, and so may enter the model in any way."""
+    assert model.season
+    if isinstance(noise, str):
+        remedy = "Give an amplitude to a parameter or a variable, as in {N: sqrt(N)}."
+        raise InputError(f"cannot be demographic in a model with a `season`. {remedy}")
+    for name in noise:
+        with located(name):
+            _require_known(model, name)
+            if name in model.parameters_behind([model.season.length]):
+                raise InputError("sets the length of a season, which cannot vary. Remove it.")
+            if name not in [*model.variables, *model.parameters_behind(model.dynamics)]:
+                raise InputError("is not in the model, so noise on it would do nothing. Remove it.")
+
+
+def _require_known(model: Model, name: str) -> None:
+    if name not in (known := [*model.variables, *model.parameters]):
+        raise InputError(f"is neither a variable nor a parameter. {suggest(name, known)}")
 
 
 def _demographic(model: Model) -> list[list[Expr]]:
@@ -42,7 +62,8 @@ def _demographic(model: Model) -> list[list[Expr]]:
     ]
 
 
-def _with_shifted_parameters(model: Model, shifts: Mapping[str, Expr]) -> list[Expr]:
+def shifted_parameters(model: Model, shifts: Mapping[str, Expr]) -> dict[Expr, Expr]:
+    """Return what stands for each parameter that is shifted, or is made of one that is."""
     replaced: dict[Expr, Expr] = {}
     for name, value in model.parameters.items():
         symbol = sympy.Symbol(name)
@@ -51,7 +72,7 @@ def _with_shifted_parameters(model: Model, shifts: Mapping[str, Expr]) -> list[E
             replaced[symbol] = (value.xreplace(replaced) if follows else symbol) + shifts.get(
                 name, 0
             )
-    return [equation.xreplace(replaced) for equation in model.equations.values()]
+    return replaced
 
 
 def _linear_response(equations: list[Expr], shift: Expr, shifts: Mapping[str, Expr]) -> list[Expr]:
@@ -66,6 +87,22 @@ def _linear_response(equations: list[Expr], shift: Expr, shifts: Mapping[str, Ex
                 "the noise on a variable, or make the coefficient that it gives a parameter."
             )
     return response
+
+
+def variances(terms: list[list[Expr]]) -> list[Expr]:
+    """Return the variance that each variable gains in unit time."""
+
+    def square(part: Expr) -> Expr:
+        factors = sympy.Mul.make_args(sympy.S(part))
+        return sympy.Mul(*(each.args[0] if each.func == sqrt else each**2 for each in factors))
+
+    return [sympy.Add(*map(square, parts)) for parts in zip(*terms, strict=True)]
+
+
+def at_own_zeros(model: Model, expressions: list[Expr]) -> list[Expr]:
+    """Return each variable's expression with that variable all but zero."""
+    pairs = zip(model.symbols, expressions, strict=True)
+    return [sympy.S(each).xreplace({x: x * number(SHRUNK)}) for x, each in pairs]
 
 
 def stratonovich_drift(model: Model, terms: list[list[Expr]]) -> list[Expr]:

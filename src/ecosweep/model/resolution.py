@@ -90,6 +90,19 @@ def overreach(expressions: Iterable[Expr], state: Iterable[Expr]) -> list[Expr]:
     return [excess for part in timed for excess in _excesses(part, list(state))]
 
 
+def upper_bound(expression: Expr) -> Expr:
+    """Return a bound, not below zero, on the expression over a step of ``STEP`` from the time.
+
+    It is not finite if a divisor may be zero within the step.
+    """
+    ranges = {TIME: Interval(TIME + STEP / 2, STEP / 2)}
+    bound = f.maximum(enclose(expression, ranges).high, 0)
+    for part in sorted(expression.atoms(sympy.Pow), key=sympy.default_sort_key):
+        if part.exp < 0 and part.has(TIME):
+            bound /= f.step(enclose(part.base, ranges).from_zero - TINY)
+    return bound
+
+
 def _exponent(power: Expr) -> Expr:
     base, exponent = power.args
     return exponent * f.log(base)

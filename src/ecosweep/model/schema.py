@@ -1,12 +1,24 @@
 """The layout of a model file."""
 
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, TypeAdapter, ValidationError, WithJsonSchema
 
 from ecosweep.errors import InputError, suggest
 from ecosweep.limits import check_limit
-from ecosweep.model.fields import Expression, Expressions, Name, Section, Text, validated
+from ecosweep.model.expressions import normal_name
+from ecosweep.model.fields import Expression, Expressions, Name, Section, Text, validated, worded
+
+_FLAG_OR_NAMES = {"anyOf": [{"type": "boolean"}, {"type": "array", "items": {"type": "string"}}]}
+
+
+def _populations(given: Any) -> bool | list[str]:
+    if isinstance(given, list | tuple):
+        return [normal_name(str(name)) for name in given]
+    try:
+        return TypeAdapter(bool).validate_python(given)
+    except ValidationError:
+        raise InputError("must be true, false, or a list of variables, as in [N, P].") from None
 
 
 class ReactionSection(Section):
@@ -40,8 +52,9 @@ class ModelSection(Section):
     """In place of `equations`. They give the rate equations and the demographic noise."""
     season: SeasonSection | None = None
     """Makes the model continuous-discrete. Without equations or reactions it is a map."""
-    nonnegative: bool = True
-    """Whether variables are populations, so that a path ends when one goes below zero."""
+    nonnegative: Annotated[Any, worded(_populations), WithJsonSchema(_FLAG_OR_NAMES)] = True
+    """Which variables are populations, so that a path ends when one goes below zero: all (`true`),
+    none (`false`), or those in a list."""
     observables: Expressions = Field(default_factory=dict)
     """Expressions that `trajectories`, `orbits`, `noise` and `gillespie` report as well."""
     symbols: dict[Name, Text] = Field(default_factory=dict)

@@ -66,7 +66,9 @@ def smallest_shocks(
     if conservation_laws(landscape.model):  # a trial would change a total, and so the attractor
         return shocks
     size, cell = len(starts), np.repeat(attractors.cell[rows], TRIALS)
-    lowest = NEARLY_ABSENT * landscape.typical[:, cell] if landscape.model.nonnegative else -np.inf
+    lowest = np.where(
+        landscape.model.populations[:, None], NEARLY_ABSENT * landscape.typical[:, cell], -np.inf
+    )
     pattern = spread_points(ROUNDS * TRIALS, size + 1).reshape(size + 1, ROUNDS, 1, TRIALS)
     for number in range(ROUNDS):
         step, best = FIRST_STEP * STEP_DECAY**number, shocks[rows].T[:, :, None]

@@ -132,10 +132,10 @@ def _leg(
 
     untried, all_gaps = completed & repeats, []
     for section in sections:
-        fading = fading_variables(section, sizes)
+        fading = fading_variables(section, reach, sizes)
         units = units_of(section.states[-1], record, fading, locked)
         all_gaps.append(gaps := section.gaps(np.where(fading, np.inf, units)))
-        close_periodic(run, paths, section, np.where(untried, gaps, np.inf), locked)
+        close_periodic(run, paths, section, np.where(untried, gaps, np.inf), fading, locked)
         untried = untried & (gaps >= NEARLY_CLOSED).all(axis=0)
     gaps = all_gaps[0]
 

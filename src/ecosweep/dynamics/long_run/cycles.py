@@ -16,14 +16,13 @@ NEARLY_CLOSED = 3e-3  # in the variables' units; then a lap with tangents is wor
 CLOSER, LAGS_TRIED = 30, 3  # a longer lag is tried if it closes so many times better
 
 
-def close_periodic(run: Run, paths: Array, returns: Returns, gaps: Array, locked: bool) -> None:
+def close_periodic(
+    run: Run, paths: Array, returns: Returns, gaps: Array, fading: Array, locked: bool
+) -> None:
     """Try the shortest lag at which the whole state nearly returns, and then any that is much
     better. Beside a period doubling, a path nearly returns after half its period."""
     columns, bar = np.arange(len(paths)), np.full(len(paths), NEARLY_CLOSED)
-    fading, lags = (
-        fading_variables(returns, run.sizes[:, paths]),
-        np.arange(1, len(gaps) + 1)[:, None],
-    )
+    lags = np.arange(1, len(gaps) + 1)[:, None]
     for _ in range(LAGS_TRIED):
         lag = (gaps < bar).argmax(axis=0) + 1
         gap = gaps[lag - 1, columns]
@@ -89,12 +88,13 @@ def _measure_orbits(
     run.note_doubts(paths, orbits.invasion[found] > 1, lost[found])
 
 
-def fading_variables(returns: Returns, sizes: Array) -> Array:
-    """Mark the variables that are rare at all the later returns, and rarer than at the earlier."""
+def fading_variables(returns: Returns, reach: Array, sizes: Array) -> Array:
+    """Mark the variables that are rare all through a leg, and rarer at its later returns. On the
+    way to a heteroclinic cycle a species is ever rarer at the returns, but common in between."""
     levels = np.abs(returns.states)
     known = ~np.isnan(levels[:, 0])
     later = np.cumsum(known, axis=0) > known.sum(axis=0) // 2
     early, late = (
         np.where((known & half)[:, None], levels, 0).max(axis=0) for half in (~later, later)
     )
-    return (late <= RARE * sizes) & (late < (1 - floquet.NEUTRAL) * early)
+    return (reach <= RARE * sizes) & (late < (1 - floquet.NEUTRAL) * early)

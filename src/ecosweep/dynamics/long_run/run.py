@@ -74,8 +74,7 @@ class Run:
         """A direction that no symmetry singles out, and that lets no absent species in."""
         states = self.verdicts.state[:, paths]
         seeds = (1 + np.arange(len(states))[:, None] / 23) * np.abs(states)
-        if not self.model.nonnegative:
-            seeds = seeds + self.sizes[:, paths] / 3
+        seeds = seeds + ~self.model.populations[:, None] * self.sizes[:, paths] / 3
         return seeds / (seeds.max(axis=0) + 1e-300)
 
     def advance(

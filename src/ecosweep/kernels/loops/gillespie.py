@@ -2,6 +2,9 @@
 
 Each lane keeps its own clock. When a lane passes a saved time or ends, it is seen to alone, and a
 lane that is done is refilled with the next path.
+
+Rates that depend on time are thinned (Lewis and Shedler, 1979): events are proposed at a rate that
+bounds the true one over a window ahead, and each is taken with the ratio of the two.
 """
 
 from math import inf
@@ -16,72 +19,128 @@ from ecosweep.kernels.lanes import (
     flags,
     full,
     load,
+    maximum,
+    minimum,
+    rint,
     row_any,
+    row_sum,
     running_sum,
     store,
     take,
     where,
 )
-from ecosweep.kernels.status import CROSSED, ESCAPED, NEGATIVE_RATE, PAUSED, RUNNING
-from ecosweep.kernels.streams import STATE_ROWS, load_stream, next_bits, store_stream, unit_interval
+from ecosweep.kernels.status import CAPPED, CROSSED, ESCAPED, NEGATIVE_RATE, PAUSED, RUNNING
+from ecosweep.kernels.streams import (
+    STATE_ROWS,
+    either,
+    load_stream,
+    next_bits,
+    store_stream,
+    unit_interval,
+)
 from ecosweep.kernels.vecmath import log_of_normal
 
-from .model import CONSTANTS, KICKS, REACTIONS, VARIABLES, change, kick, propensities
+from .model import (
+    CONSTANTS,
+    FRACTIONAL,
+    HAS_CEILING,
+    KICKS,
+    REACTIONS,
+    TIMED,
+    VARIABLES,
+    bounds,
+    change,
+    kick,
+    propensities,
+)
 
-# What is kept of a path, after its state. The first three are handed back.
-TIME, EVENTS, STATUS, NEXT_EVENT, NEXT_SAMPLE = range(VARIABLES, VARIABLES + 5)
+TRACE, NOTHING = 1e-100, 1e-40  # in place of zero, for a rate that is 0/0; and what that leaves
+PROPOSALS = 4.0  # in a window, and the most by which the next may be longer or shorter
+BRIEFEST = 1e-15  # of the time itself: a window that no longer moves it
+
+# What describes a cell, after its constants. A count within its SLACK of a whole number is one.
+FLOORS, CEILINGS, SLACK = (CONSTANTS + block * VARIABLES for block in range(3))
+# What is kept of a path, after its state. All but the last two are handed back.
+TIME, EVENTS, STATUS, LAST_REACTION, MOST_EVENTS, WINDOW = range(VARIABLES, VARIABLES + 6)
+NEXT_EVENT, NEXT_SAMPLE = WINDOW + 1, WINDOW + 2
 LAST = REACTIONS - 1
 KICK_ROWS = max(KICKS, 1)
 
 
 @inlined
-def _run(
-    held: Array, stream_rows: Array, setting: Array, most: float, busy: int, work: Array
-) -> int:
+def _rates_from_inside(x: Lanes, t: Lanes, p: Lanes, rates: Lanes) -> Lanes:
+    """Give a rate that is 0/0 for want of individuals, as S·I/(S + I) can be, its limit."""
+    limit = propensities(where(x == 0.0, TRACE, x), t, p)
+    return where(rates == rates, rates, where(abs(limit) < NOTHING, 0.0, limit))
+
+
+@inlined
+def _run(held: Array, stream_rows: Array, setting: Array, busy: int, work: Array) -> int:
     """Fire events until some lanes need attention, and return those. Nothing of the event that
     they wait for is kept, not even its random numbers, so it is the same when drawn again."""
-    p, floors = load(setting, 0, CONSTANTS), load(setting, CONSTANTS, VARIABLES)
+    p, floors = load(setting, 0, CONSTANTS), load(setting, FLOORS, VARIABLES)
     x, t, events = load(held, 0, VARIABLES), load(held, TIME, 1), load(held, EVENTS, 1)
     next_sample, stream = load(held, NEXT_SAMPLE, 1), load_stream(stream_rows, 0)
+    most, window = load(held, MOST_EVENTS, 1), load(held, WINDOW, 1)
     while True:
-        rates = propensities(x, t, p)
-        sums = running_sum(rates)
-        total = take(sums, LAST, 1)
         first, later = next_bits(stream)
         second, later = next_bits(later)
-        next_event = t - log_of_normal(unit_interval(first)) / abs(total)
-        new = x + change(x, t, p, where(sums > unit_interval(second) * total, 1.0, 0.0))
+        logarithm, now = log_of_normal(unit_interval(first)), t
+        if TIMED:
+            bound = row_sum(bounds(where(x == 0.0, TRACE, x), t, p, window))
+            now = where(bound < inf, t + minimum(-logarithm / bound, window), t)
+        rates = propensities(x, now, p)
+        negative = row_any(~(rates >= 0.0))
+        if flags(negative) & busy:
+            rates = _rates_from_inside(x, now, p, rates)
+            negative = row_any(~(rates >= 0.0))
+        sums = running_sum(rates)
+        total = take(sums, LAST, 1)
+        if TIMED:
+            level = where(-logarithm < bound * window, unit_interval(second) * bound, inf)
+            next_event, fires, stalled = now, total > level, ~(window > BRIEFEST * t + 1e-300)
+            due = next_event <= next_sample
+            escapes = due & ((total == inf) | (stalled & (bound < inf)))
+            negative = due & (negative | stalled)
+            wanted = maximum(PROPOSALS / bound, window / PROPOSALS)
+            next_window = minimum(wanted, window * PROPOSALS)
+        else:
+            level, next_event = unit_interval(second) * total, t - logarithm / abs(total)
+            escapes, next_window = total == inf, window
+        reached = where(sums > level, 1.0, 0.0)
+        new, counted = x + change(x, now, p, reached), events + 1.0
         if KICKS:
             for row in range(KICKS):
                 bits, later = next_bits(later)
                 store(work, row, unit_interval(bits))
-            new += kick(x, t, p, load(work, 0, KICK_ROWS))
+            new += kick(x, now, p, load(work, 0, KICK_ROWS))
+        if FRACTIONAL:
+            new = where(
+                abs(new - rint(new)) < load(setting, SLACK, VARIABLES), rint(new) + 0.0, new
+            )
+        if TIMED:
+            new, counted = where(fires, new, x), where(fires, counted, events)
 
-        extinct, negative = row_any(x < floors), row_any(~(rates >= 0.0))
-        waits = extinct | negative | (events >= most) | (total == inf) | (next_event > next_sample)
-        if flags(waits) & busy:
+        waits = negative | escapes | (events >= most) | (next_event > next_sample)
+        ends = row_any(new < floors)
+        if HAS_CEILING:
+            ends |= row_any(new >= load(setting, CEILINGS, VARIABLES))
+        if flags(waits | ends) & busy:
             break
-        x, t, events, stream = new, next_event, events + 1.0, later
+        x, t, events, stream, window = new, next_event, counted, later, next_window
 
     status = where(events >= most, PAUSED, RUNNING)
-    status = where(negative, NEGATIVE_RATE, where(total == inf, ESCAPED, status))
+    status = where(escapes, ESCAPED, where(negative, NEGATIVE_RATE, status))
+    ending = where(row_any(new < floors), CROSSED, CAPPED)
     store(held, 0, where(waits, x, new))
     store(held, TIME, where(waits, t, next_event))
-    store(held, EVENTS, where(waits, events, events + 1.0))
-    store(held, STATUS, where(extinct, CROSSED, status))
+    store(held, EVENTS, where(waits, events, counted))
+    store(held, STATUS, where(ends & ~waits, ending, status))
+    store(held, LAST_REACTION, float(REACTIONS) - row_sum(reached))
+    store(held, WINDOW, where(waits, window, next_window))
     store(held, NEXT_EVENT, next_event)
-    store_stream(stream_rows, 0, _either(waits, stream, later))
-    return flags(waits) & busy
-
-
-@inlined
-def _either(mask: Lanes, one: Lanes, other: Lanes) -> Lanes:
-    return (
-        where(mask, one[0], other[0]),
-        where(mask, one[1], other[1]),
-        where(mask, one[2], other[2]),
-        where(mask, one[3], other[3]),
-    )
+    store_stream(stream_rows, 0, either(waits, stream, later))
+    return flags(waits | ends) & busy
 
 
 @compiled
@@ -89,7 +148,6 @@ def gillespie(
     paths: Array,
     streams: Array,
     setting: Array,
-    most_events: float,
     times: Array,
     saved: Array,
     held: Array,
@@ -129,10 +187,13 @@ def gillespie(
                     held[row, lane] = paths[waiting, row]
                 for row in range(STATE_ROWS):
                     stream_rows[row, lane] = streams[waiting, row]
-                occupants[0, lane], occupants[1, lane] = waiting, 0
-                held[NEXT_SAMPLE, lane] = times[0]
+                sample = 0
+                while times[sample] < paths[waiting, TIME]:  # it was paused on the way
+                    sample += 1
+                occupants[0, lane], occupants[1, lane] = waiting, sample
+                held[NEXT_SAMPLE, lane] = times[sample]
                 busy |= 1 << lane
                 waiting += 1
         if not busy:
             return
-        attention = _run(held, stream_rows, setting, most_events, busy, work)
+        attention = _run(held, stream_rows, setting, busy, work)

@@ -83,7 +83,7 @@ def _resolving(x: Lanes, t: Lanes, h: Lanes, p: Lanes, moving: Lanes) -> Lanes:
 
 
 @inlined
-def _advance(
+def advance(
     held: Array,
     setting: Array,
     stop: Lanes,
@@ -211,7 +211,7 @@ def integrate(
                 path, pause = held, where(reached, inf, target)
                 if aside:
                     path, stop, pause = side, where(reached, stop, target), full(inf, 1)
-                _advance(
+                advance(
                     path, setting, stop, pause, tolerance, budget, not aside, record, ring, work
                 )
                 if aside:

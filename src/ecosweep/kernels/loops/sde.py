@@ -9,63 +9,73 @@ from math import nan, sqrt
 
 from ecosweep.arrays import Array
 from ecosweep.kernels.compiler import compiled, inlined
-from ecosweep.kernels.lanes import Lanes, flags, fma, full, load, minimum, row_any, store, where
-from ecosweep.kernels.streams import (
-    gaussian_pair,
-    load_stream,
-    next_bits,
-    store_stream,
-    unit_interval,
-)
+from ecosweep.kernels.lanes import Lanes, flags, fma, full, load, minimum, row_any, store
+from ecosweep.kernels.status import RUNNING
+from ecosweep.kernels.streams import draw, load_stream, store_stream
 
-from .model import CONSTANTS, NOISES, NONNEGATIVE, VARIABLES, noise, rates, stratonovich_drift
+from .boundary import CEILINGS, FLOORS, REACH, STATUS, drift, meet_boundary
+from .model import CONSTANTS, GUARDED, NOISES, VARIABLES, inside, noise, variance
 
 BATCH = 16  # steps whose random numbers are drawn together
 
 
 @inlined
-def _draw(stream: Lanes, gaussian: bool, draws: Array) -> Lanes:
-    for row in range(0, BATCH * NOISES, 2):
-        first, stream = next_bits(stream)
-        second, stream = next_bits(stream)
-        if gaussian:
-            one, other = gaussian_pair(first, second)
-        else:
-            one = fma(unit_interval(first), sqrt(12.0), -sqrt(3.0))
-            other = fma(unit_interval(second), sqrt(12.0), -sqrt(3.0))
-        store(draws, row, one)
-        store(draws, row + 1, other)
+def _draw(stream: Lanes, gaussian: bool, paired: bool, draws: Array) -> Lanes:
+    """With ``paired``, each step gets the noise of two steps of a path with half its ``dt``."""
+    stream = draw(stream, gaussian, (2 if paired else 1) * BATCH * NOISES, draws)
+    if paired:
+        for row in range(0, BATCH * NOISES, NOISES):
+            both = load(draws, 2 * row, NOISES) + load(draws, 2 * row + NOISES, NOISES)
+            store(draws, row, both * sqrt(0.5))
     return stream
 
 
 @inlined
-def _drift(x: Lanes, t: Lanes, p: Lanes, stratonovich: bool) -> Lanes:
-    f = rates(x, t, p)
-    return f + stratonovich_drift(x, t, p) if stratonovich else f
-
-
-@inlined
-def _inside(x: Lanes) -> Lanes:
-    """Mirror a trial point that strays below zero, where a population's rates may not exist."""
-    return abs(x) if NONNEGATIVE else x
-
-
-@inlined
-def _step(x: Lanes, t: float, h: float, w: Lanes, p: Lanes, options: tuple[bool, ...]) -> Lanes:
-    heun, stratonovich, reflect, _ = options
-    f = _drift(x, full(t, 1), p, stratonovich)
-    if heun:
-        kicked = x + noise(_inside(fma(f, 0.5 * h, x)), full(t + 0.5 * h, 1), p, w)
-        ahead = _drift(_inside(fma(f, h, kicked)), full(t + h, 1), p, stratonovich)
-        new = fma(f + ahead, 0.5 * h, kicked)
-    else:
-        new = fma(f, h, x + noise(x, full(t, 1), p, w))
-    return abs(new) if reflect else new
+def _advance(
+    held: Array,
+    setting: Array,
+    first: int,
+    last: int,
+    dt: float,
+    h: float,
+    options: tuple[bool, ...],
+    draws: Array,
+    work: Array,
+) -> None:
+    """Take the steps from ``first`` up to ``last``, each of length ``h``."""
+    heun, stratonovich, reflect, _, _ = options
+    p, x, root = load(setting, 0, CONSTANTS), load(held, 0, VARIABLES), sqrt(h)
+    floors, ceilings = load(setting, FLOORS, VARIABLES), load(setting, CEILINGS, VARIABLES)
+    living, step = flags(load(held, STATUS, 1) == RUNNING), first
+    while step < last:
+        t, w = step * dt, load(draws, (step & (BATCH - 1)) * NOISES, NOISES) * root
+        f, middle, half_time = drift(x, full(t, 1), p, stratonovich), x, full(t + 0.5 * h, 1)
+        if GUARDED or heun:
+            middle = inside(fma(f, 0.5 * h, x), half_time, p)
+            kicked = x + noise(middle, half_time, p, w)
+            trial = inside(fma(f, h, kicked), half_time, p)
+            new = fma(f + drift(trial, full(t + h, 1), p, stratonovich), 0.5 * h, kicked)
+        else:
+            new = fma(f, h, x + noise(x, full(t, 1), p, w))
+        near = ~(new >= floors) | (new >= ceilings)
+        if GUARDED:
+            gap = minimum(middle - floors, ceilings - middle)
+            near |= gap * gap < variance(middle, half_time, p) * (REACH * REACH * h)
+        if flags(row_any(near)) & living:
+            states = x, middle, new
+            new = meet_boundary(
+                held, setting, states, row_any(near), t, h, w, stratonovich, reflect, work
+            )
+            living = flags(load(held, STATUS, 1) == RUNNING)
+        x = new
+        step += 1
+    store(held, 0, x)
 
 
 @compiled
 def sde(
-    states: Array,
+    paths: Array,
+    sides: Array,
     streams: Array,
     setting: Array,
     dt: float,
@@ -75,46 +85,38 @@ def sde(
     fractions: Array,
     saved: Array,
     draws: Array,
+    work: Array,
 ) -> None:
-    """Advance ``states`` (the variables, then the lowest that each has been) from ``first_step``.
+    """Advance ``paths`` from ``first_step``. Those that have ended are saved as NaN.
 
-    Sample i lies ``fractions[i]`` of a step beyond step ``steps[i]``. It is reached by a side step
-    that the path does not continue from, so saving changes no path. Ended paths are saved as NaN.
+    Sample i lies ``fractions[i]`` of a step beyond step ``steps[i]``. It is reached by a side step,
+    left in ``sides``, that the path does not continue from. So saving changes no path.
     """
-    p, floors = load(setting, 0, CONSTANTS), load(setting, CONSTANTS, VARIABLES)
-    root_dt = sqrt(dt)
-    for group in range(len(states)):
-        held = states[group]
-        x, lowest = load(held, 0, VARIABLES), load(held, VARIABLES, VARIABLES)
+    for group in range(len(paths)):
+        held, side = paths[group], sides[group]
         # The stream is stored as it was when the current batch began.
         stream = batch_stream = load_stream(streams, group)
         step = first_step
         batch_end = step - step % BATCH
         sample = 0
-        while sample < len(steps):
+        while sample < len(steps) and flags(load(held, STATUS, 1) == RUNNING):
             if step >= batch_end:
                 batch_stream, batch_end = stream, batch_end + BATCH
-                stream = _draw(stream, options[3], draws)
-            while step < min(steps[sample], batch_end):
-                w = load(draws, (step & (BATCH - 1)) * NOISES, NOISES) * root_dt
-                x = _step(x, step * dt, dt, w, p, options)
-                lowest = minimum(x, lowest)
-                step += 1
-            if step == batch_end:
-                continue
-            shown = x
-            if fractions[sample] > 0.0:
-                h = fractions[sample] * dt
-                w = load(draws, (step & (BATCH - 1)) * NOISES, NOISES) * sqrt(h)
-                shown = _step(x, step * dt, h, w, p, options)
-            ended = row_any((lowest < floors) | ~(abs(x) < 1e150))
-            lost = ended | row_any(shown < floors)
-            store(saved, (sample * len(states) + group) * VARIABLES, where(lost, nan, shown))
-            sample += 1
-            if not flags(~ended):
-                for later in range(sample, len(steps)):
-                    store(saved, (later * len(states) + group) * VARIABLES, full(nan, VARIABLES))
-                break
-        store(held, 0, x)
-        store(held, VARIABLES, lowest)
+                stream = _draw(stream, options[3], options[4], draws)
+            path, stop, h = held, min(steps[sample], batch_end), dt
+            aside = step == steps[sample] and fractions[sample] > 0.0
+            if aside:
+                path, stop, h = side, step + 1, fractions[sample] * dt
+                for row in range(len(held)):
+                    store(side, row, load(held, row, 1))
+            _advance(path, setting, step, stop, dt, h, options, draws, work)
+            if not aside:
+                step = stop
+            if aside or (step == steps[sample] and fractions[sample] == 0.0):
+                store(saved, (sample * len(paths) + group) * VARIABLES, load(path, 0, VARIABLES))
+                sample += 1
+        for later in range(sample, len(steps)):
+            store(saved, (later * len(paths) + group) * VARIABLES, full(nan, VARIABLES))
+        if step >= batch_end:
+            batch_stream = stream
         store_stream(streams, group, batch_stream)

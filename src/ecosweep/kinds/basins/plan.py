@@ -46,7 +46,7 @@ def _check_box(starts: Starts, draft: Draft) -> None:
     for name, (low, high) in starts.box.items():
         if low >= high:
             raise InputError(f"must be [lowest, highest], not [{low:g}, {high:g}].", name)
-        if low < 0 and draft.model.nonnegative:
+        if low < 0 and name not in draft.model.signed:
             raise InputError("reaches below zero. Start it at 0 or above.", name)
 
 

@@ -67,10 +67,10 @@ def _categories(view: View[BasinsSpec]) -> Categories:
         colours = ATTRACTORS[sort]
         means = view.data["attractor_mean"].sel(label=label)
         gone = [
-            view.symbol(n) for n in view.variables if not (abs(means.sel(variable=n)) > 0).any()
+            view.symbol(n) for n in view.populations if not (abs(means.sel(variable=n)) > 0).any()
         ]
         words = sort + f" {label}" * (sorts.count(sort) > 1)
-        if gone and view.study.model_text["nonnegative"]:
+        if gone:
             words += (
                 ", all gone" if len(gone) == len(view.variables) else f", no {' or '.join(gone)}"
             )

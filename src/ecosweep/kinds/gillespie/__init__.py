@@ -45,7 +45,7 @@ def _plot() -> Plot[GillespieSpec]:
 
 KIND = Kind(
     package=__name__,
-    accepts=Feature.NONE,
+    accepts=Feature.FORCING,
     plan=_plan,
     compute=Computation("compute", GillespieSpec, COMPUTED, _compute),
     gather=_gather,

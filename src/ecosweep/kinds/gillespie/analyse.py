@@ -3,51 +3,72 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ecosweep.categories import Outcome
+from ecosweep.arrays import Array
 from ecosweep.engine.study import Study
-from ecosweep.engine.tables import Tables, by_slab, per_cell, swept, tidy, warn
+from ecosweep.engine.tables import Tables, by_row, by_slab, per_cell, swept, warn
 from ecosweep.kinds.gillespie.outputs import TABLES
 from ecosweep.kinds.gillespie.spec import GillespieSpec
+from ecosweep.kinds.stochastic.outputs import EXTINCTIONS
+from ecosweep.kinds.stochastic.tables import ending_warnings, extinctions
 from ecosweep.statistics.fluctuations import fluctuations
-from ecosweep.statistics.survival import SurvivalCurve
 
 FEWEST_PATHS = 20  # the fluctuations' errors come from the scatter of paths, and fewer are rough
-WHOLE_TOLERANCE = 1e-9  # a start this near a whole number is one, but for rounding
+SAMPLES_IN_A_CYCLE = 4  # with fewer, the first trough and peak of correlation can be stepped over
 
 
 def analyse(study: Study[GillespieSpec], data: xr.Dataset) -> Tables:
-    dims = swept(study, data)
-    summary = per_cell(_extinctions, data[["outcome", "end_time", "events"]], dims)
-    ends = TABLES["summary"].extra_columns(study)
-    if ends:
-        last = per_cell(
-            lambda cell: [{n: cell[n].item() for n in ends}], data[ends].isel(time=-1), dims
-        )
-        summary[ends] = last[ends]
-    warnings = {
-        "Some paths were not seen to die out, so the mean extinction time is a lower bound.": (
-            summary["extinct_fraction"].between(0, 1, inclusive="neither")
-        ),
+    dims, counts = swept(study, data), extinctions(study, data)
+    summary = counts[[*dims, *EXTINCTIONS]].copy()
+    events = by_slab(lambda slab: slab.mean("replicate"), data[["events"]], dims)["events"]
+    summary["mean_events"] = by_row(events, dims)
+    for why in ("event_limit", "negative_rate", "unbounded"):
+        summary[f"{why}_paths"] = counts[f"@{why}"]
+    for name in TABLES["summary"].extra_columns(study):
+        summary[name] = by_row(data[name].isel(time=-1), dims)
+    warnings = ending_warnings(study, data, counts) | {
         "Some paths reached `max_events`, and the moments leave them out from then on.": (
             summary["event_limit_paths"] > 0
         ),
         "Some paths met a negative or undefined rate. A rate must be a propensity.": (
             summary["negative_rate_paths"] > 0
         ),
-        "Some paths exploded.": summary["unbounded_paths"] > 0,
-        "A variable falls to zero and stays, which is extinction only if `extinction` says so.": (
-            _stays_at_zero(study, data, dims)
-        ),
-        "A start value is not whole, so paths can step past zero, which counts as extinction.": (
-            (summary["extinct_fraction"] > 0) & _starts_between_counts(study, data, dims)
-        ),
+        "Some paths exploded, and the moments leave them out from then on. To end them at a size "
+        "of your choice, set `ceiling`.": summary["unbounded_paths"] > 0,
     }
-    tables = {"summary": warn(summary, warnings)}
+    tables = {"summary": warn(summary, warnings | _count_warnings(study, data, dims))}
     if data.sizes["path"] >= FEWEST_PATHS:
         table = per_cell(_fluctuations, data[["sample_paths"]], dims)
         few = table.pop("@measured") < FEWEST_PATHS
-        tables["fluctuations"] = warn(table, {"Few paths last long enough. Raise `paths`.": few})
+        cycles = by_row(data[study.free("shortest_cycle")], dims).repeat(len(study.order))
+        aliased = cycles < SAMPLES_IN_A_CYCLE * float(data["time"][1])
+        enough = np.ceil(2 * SAMPLES_IN_A_CYCLE * study.spec.time / cycles.min()) + 1
+        warnings = {
+            "Few paths last long enough. Raise `paths`.": few,
+            "The saved times are too far apart for the cycle, which is aliased, so `periodicity` "
+            f"and `cycle_time` are wrong. Raise `samples` to {enough:.0f}.": aliased,
+        }
+        tables["fluctuations"] = warn(table, warnings)
     return tables
+
+
+def _count_warnings(
+    study: Study[GillespieSpec], data: xr.Dataset, dims: list[str]
+) -> dict[str, Array]:
+    warnings = {}
+    starts = by_row(data[study.free("rounded_start")], dims)
+    for name, start in zip(study.order, starts.T, strict=True):
+        taken = np.unique(start[~np.isnan(start)])
+        to = f"{taken[0]:.12g}" if len(taken) == 1 else "the nearest whole number"
+        warnings[f"The start of {name} is not whole, and was rounded to {to}."] = ~np.isnan(start)
+    overdrawn = by_row(data[study.free("overdrawn")], dims)
+    for reaction, variable in np.argwhere(overdrawn.any(axis=0)):
+        label, name = data[study.free("reaction")].values[reaction], study.order[variable]
+        text = (
+            f"The reaction `{label}` fired with too few {name}, which was overdrawn. Make its rate "
+            f"zero whenever there are too few, as with {name}*({name} - 1) for a pair."
+        )
+        warnings[text] = overdrawn[:, reaction, variable] > 0
+    return warnings
 
 
 def _fluctuations(cell: xr.Dataset) -> list[dict[str, Any]]:
@@ -57,42 +78,3 @@ def _fluctuations(cell: xr.Dataset) -> list[dict[str, Any]]:
         measures, measured = fluctuations(paths, float(cell["time"][1]))
         rows.append({"variable": name, **measures, "@measured": measured})
     return rows
-
-
-def _extinctions(cell: xr.Dataset) -> list[dict[str, Any]]:
-    outcome = cell["outcome"].values
-    extinct = outcome == Outcome.EXTINCT
-    curve, fraction = SurvivalCurve(cell["end_time"].values, extinct), extinct.mean()
-    mean, stderr = curve.mean()
-    stopped = (Outcome.EVENT_LIMIT, Outcome.NEGATIVE_RATE, Outcome.UNBOUNDED)
-    row = {
-        "extinct_fraction": fraction,
-        "extinct_fraction_stderr": np.sqrt(fraction * (1 - fraction) / len(outcome)),
-        "mean_extinction_time": mean,
-        "mean_extinction_time_stderr": stderr,
-        "median_extinction_time": curve.median(),
-        "mean_events": cell["events"].values.mean(),
-    }
-    return [row | {f"{why.word}_paths": np.count_nonzero(outcome == why) for why in stopped}]
-
-
-def _stays_at_zero(study: Study[GillespieSpec], data: xr.Dataset, dims: list[str]) -> Any:
-    """Whether, with no `extinction`, a saved path lacks a variable for the run's last quarter."""
-    if study.spec.extinction:
-        return False
-
-    def of_slab(slab: xr.Dataset) -> xr.Dataset:
-        paths = slab["sample_paths"]
-        late = paths.isel(time=slice(-max(slab.sizes["time"] // 4, 2), None))
-        lost = (late == 0).all("time") & (paths > 0).any("time")
-        return xr.Dataset({"@lost": lost.any(["path", "variable"])})
-
-    return tidy(by_slab(of_slab, data[["sample_paths"]], dims), dims)["@lost"]
-
-
-def _starts_between_counts(study: Study[GillespieSpec], data: xr.Dataset, dims: list[str]) -> Any:
-    """Whether a variable with no kick and no `extinction` value starts at a fraction."""
-    free = set(study.order) - {*study.spec.kick, *study.spec.extinction}
-    start = data["sample_paths"].isel(path=0, time=0, drop=True).load()
-    fraction = (abs(start - start.round()) > WHOLE_TOLERANCE) & start["variable"].isin(list(free))
-    return tidy(xr.Dataset({"@fraction": fraction.any("variable")}), dims)["@fraction"]

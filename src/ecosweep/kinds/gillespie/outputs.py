@@ -1,31 +1,27 @@
-from ecosweep.categories import Outcome
 from ecosweep.engine.outputs import WARNING, Output, Outputs, Table, dimension
-from ecosweep.kinds.stochastic import moments
+from ecosweep.kinds.stochastic import outputs as shared
 
-ARRAYS = {
-    **moments.ARRAYS,
-    **dimension("replicate", "number of the path"),
-    "extinction_time": Output(("replicate",), "when the path died out; NaN if it was not seen to"),
-    "end_time": Output(("replicate",), "when the path ended, for whatever reason"),
-    "outcome": Output(("replicate",), "how the path ended", Outcome),
-    "events": Output(("replicate",), "number of reaction events"),
-    "persistence": Output(("time",), "Kaplan-Meier estimate of the chance of no extinction yet"),
+COUNTS = {
+    **dimension("reaction", "name of the reaction"),
+    "overdrawn": Output(("reaction", "variable"), "number of paths in which it took too many"),
+    "rounded_start": Output(("variable",), "the start, where it had to be rounded; else NaN"),
+    "shortest_cycle": Output((), "period of the forcing, or of linear oscillation about `centre`"),
 }
-OBSERVABLE = moments.OBSERVABLE
+ARRAYS = {
+    **shared.MOMENTS,
+    **shared.ENDINGS,
+    "events": Output(("replicate",), "number of reaction events"),
+    **COUNTS,
+}
 TABLES = {
     "summary": Table(
         (),
         {
-            "extinct_fraction": "share of the paths that died out",
-            "extinct_fraction_stderr": "its standard error",
-            "mean_extinction_time": "area under `persistence`: the mean if all paths died out, "
-            "a lower bound if some did not, and NaN if none did",
-            "mean_extinction_time_stderr": "its standard error (Greenwood's)",
-            "median_extinction_time": "when `persistence` reaches ½; NaN if it does not",
+            **shared.EXTINCTIONS,
             "mean_events": "mean number of events in a path",
             "event_limit_paths": "paths that were censored at `max_events`",
             "negative_rate_paths": "paths that were stopped by a negative or undefined rate",
-            "unbounded_paths": "paths whose rates overflowed",
+            "unbounded_paths": "paths that exploded, or were bound to",
         }
         | WARNING,
         with_observables=True,
@@ -46,5 +42,7 @@ TABLES = {
         }
         | WARNING,
     ),
+    **shared.TABLES,
 }
-OUTPUTS = Outputs(ARRAYS, TABLES, OBSERVABLE)
+GIVE_WAY = frozenset({*COUNTS, "final_state", "lost", "heavy_tail", "_heavy_tail"})
+OUTPUTS = Outputs(ARRAYS, TABLES, shared.OBSERVABLE, GIVE_WAY)

@@ -7,9 +7,10 @@ from ecosweep.engine.kind import Drawing
 from ecosweep.engine.study import Study
 from ecosweep.engine.tables import Tables
 from ecosweep.figures import ensembles
-from ecosweep.figures.response import Measure, response
+from ecosweep.figures.response import response
 from ecosweep.figures.view import View
 from ecosweep.kinds.gillespie.spec import GillespieSpec
+from ecosweep.kinds.stochastic import plot as shared
 
 
 def plot(study: Study[GillespieSpec], data: xr.Dataset, tables: Tables) -> Iterator[Drawing]:
@@ -25,22 +26,12 @@ def plot(study: Study[GillespieSpec], data: xr.Dataset, tables: Tables) -> Itera
         if view.study.replicates >= 100:
             view = replace(view, data=view.data.assign(persistence=firm))
         yield ensembles.survival(view, "persistence", "chance of persisting", caption)
-        measures = [
-            replace(
-                _measure(view, "summary", "extinct_fraction", "share that dies out"), limits=(0, 1)
-            ),
-            _measure(view, "summary", "mean_extinction_time", "mean time to extinction"),
-        ]
-        caption = "Extinctions within the run. Where some paths persist, the mean is a lower bound."
-        yield from response(view, "extinction", measures, caption)
+    yield from shared.endings(view)
+    yield from shared.long_run(view)
     if "fluctuations" in view.tables:
         measures = [
-            _measure(
-                view,
-                "fluctuations",
-                column,
-                f"{column.replace('_', ' ')} of {view.label(name)}",
-                name,
+            shared.measure(
+                view, "fluctuations", column, f"{column} of {view.label(name)}", variable=name
             )
             for name in view.variables[:2]
             for column in ("periodicity", "spread")
@@ -48,13 +39,3 @@ def plot(study: Study[GillespieSpec], data: xr.Dataset, tables: Tables) -> Itera
         yield from response(
             view, "fluctuations", measures, "How regularly and how widely single paths swing."
         )
-
-
-def _measure(
-    view: View[GillespieSpec], table: str, column: str, label: str, variable: str = ""
-) -> Measure:
-    index = {"variable": variable} if variable else {}
-    arrays = (
-        view.by_cell(table, column + end, *index).sel(index, drop=True) for end in ("", "_stderr")
-    )
-    return Measure(label, next(arrays), next(arrays))

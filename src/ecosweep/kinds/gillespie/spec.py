@@ -10,6 +10,9 @@ class GillespieSpec(EnsembleSpec):
     kick: dict[str, str]
 
 
-COMPUTED = ENSEMBLE | dict.fromkeys(
-    ("outcome", "end_time", "events"), Computed(("replicate",), Reducer.CONCATENATE)
-)
+COMPUTED = ENSEMBLE | {
+    "events": Computed(("replicate",), Reducer.CONCATENATE),
+    "overdrawn": Computed(("reaction", "variable"), Reducer.SUM),
+    "rounded_start": Computed(("variable",)),
+    "shortest_cycle": Computed(),
+}

@@ -45,7 +45,7 @@ def _plot() -> Plot[NoiseSpec]:
 
 KIND = Kind(
     package=__name__,
-    accepts=Feature.FORCING,
+    accepts=Feature.FORCING | Feature.SEASON,
     plan=_plan,
     compute=Computation("compute", NoiseSpec, COMPUTED, _compute),
     gather=_gather,

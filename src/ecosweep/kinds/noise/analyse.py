@@ -6,13 +6,13 @@ import xarray as xr
 from ecosweep.engine.study import Study
 from ecosweep.engine.tables import Tables, by_slab, swept, tidy, warn
 from ecosweep.kinds.noise.outputs import TABLES
-from ecosweep.kinds.noise.spec import NoiseSpec
-from ecosweep.kinds.stochastic.step_error import growth_error
+from ecosweep.kinds.noise.spec import NOTABLE_STEP_ERROR, NoiseSpec
+from ecosweep.kinds.stochastic.outputs import EXTINCTIONS
+from ecosweep.kinds.stochastic.tables import ending_warnings, extinctions, step_warnings
 
 # The limits for warnings, whose texts quote them.
 FEWEST_SURVIVORS = 30  # with fewer, a standard error is itself uncertain by over an eighth
 LEAST_SURVIVAL = 0.9  # the paths that end are no random sample, so losing more biases the slope
-NOTABLE_STEP_ERROR = 0.05  # a bias in the variance, which more replicates do not remove
 
 ROUNDING = 1e-9  # keeps a value that is exactly on a limit from falling to either side by chance
 
@@ -20,7 +20,7 @@ ROUNDING = 1e-9  # keeps a value that is exactly on a limit from falling to eith
 def analyse(study: Study[NoiseSpec], data: xr.Dataset) -> Tables:
     dims = swept(study, data)
     ends = TABLES["summary"].extra_columns(study)
-    fitted = ["msd", "msd_residual", "msd_linear", "survivors", "survival", "diverged", "jacobian"]
+    fitted = ["msd", "msd_residual", "msd_linear", "survivors", "survival", "diverged"]
     table = tidy(by_slab(partial(_measure, study, ends), data[fitted + ends], dims), dims)
 
     if per := study.spec.fit_per:
@@ -32,10 +32,14 @@ def analyse(study: Study[NoiseSpec], data: xr.Dataset) -> Tables:
             table[name] /= np.where(divisor == 0, np.nan, divisor)
         table["msd_slope_stderr"] = table["msd_slope_stderr"].abs()
     survivors, diverged = table.pop("survivors"), table.pop("diverged")
-    step_error = table.pop("@step_error")
+    counts, shared = extinctions(study, data), [*map(study.free, EXTINCTIONS)]
+    table[shared] = counts[shared]
+    remedy = "" if study.model_text.get("season") else " Try a shorter `dt`."
     warnings = {
-        "The start is at or below `extinction`.": table.pop("@starters") == 0,
-        "Some paths overflowed or lost their value. Try a shorter `dt`.": diverged > 0,
+        "The start is at or below `extinction`, or at or above `ceiling`.": table.pop("@starters")
+        == 0,
+        f"Some paths overflowed or lost their value.{remedy}": diverged > 0,
+        "Some paths were too stiff for the solver within a season.": counts["@step_limit"] > 0,
         "No path survives the fit's window.": survivors == 0,
         "Under 30 paths survive the fit's window, so errors are rough.": (
             survivors.between(1, FEWEST_SURVIVORS - 1)
@@ -43,10 +47,9 @@ def analyse(study: Study[NoiseSpec], data: xr.Dataset) -> Tables:
         "Over a tenth of the paths end within the fit's window; the slope is the survivors'.": (
             survivors.between(1, LEAST_SURVIVAL * study.replicates - ROUNDING)
         ),
-        "The step `dt` alone changes the linear variance by over 5%.": (
-            step_error > NOTABLE_STEP_ERROR
-        ),
     }
+    warnings |= step_warnings(study, data, NOTABLE_STEP_ERROR)
+    warnings |= ending_warnings(study, data, counts)
     return {"summary": warn(table, warnings)}
 
 
@@ -73,6 +76,5 @@ def _measure(study: Study[NoiseSpec], ends: list[str], slab: xr.Dataset) -> xr.D
             **{name: last[name] for name in ("survival", *ends, "diverged")},
             "survivors": window["survivors"].isel(time=-1, drop=True),
             "@starters": slab["survivors"].isel(time=0, drop=True),
-            "@step_error": growth_error(study.spec, slab, high),
         }
     )

@@ -1,15 +1,18 @@
 from ecosweep.engine.outputs import LINEARISATION, WARNING, Output, Outputs, Table, dimension
-from ecosweep.kinds.stochastic import moments
+from ecosweep.kinds.stochastic import outputs as shared
 
 ARRAYS = {
-    **moments.ARRAYS,
+    **shared.MOMENTS,
+    **shared.ENDINGS,
+    **shared.STEPS,
     **LINEARISATION,
     **dimension("batch", "number of a batch of replicates"),
-    "msd_linear": Output(("time",), "msd that this scheme and step give the linearised equation"),
+    "msd_linear": Output(
+        ("time",), "msd that this scheme and step give the linearised equation, where that applies"
+    ),
     "msd_residual": Output(("time", "batch"), "each batch's part in the sampling error of msd"),
     "diverged": Output((), "number of paths that overflowed or lost their value"),
 }
-OBSERVABLE = moments.OBSERVABLE
 TABLES = {
     "summary": Table(
         (),
@@ -19,8 +22,11 @@ TABLES = {
             "msd_slope_linear": "the same slope of `msd_linear`",
             "survival": "share of the paths that last to the end",
         }
+        | shared.EXTINCTIONS
         | WARNING,
         with_observables=True,
-    )
+    ),
+    **shared.TABLES,
 }
-OUTPUTS = Outputs(ARRAYS, TABLES, OBSERVABLE)
+GIVE_WAY = frozenset({*shared.ENDINGS, *shared.STEPS, *shared.EXTINCTIONS, "_heavy_tail"})
+OUTPUTS = Outputs(ARRAYS, TABLES, shared.OBSERVABLE, GIVE_WAY)

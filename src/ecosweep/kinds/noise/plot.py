@@ -10,10 +10,13 @@ from ecosweep.figures import ensembles
 from ecosweep.figures.response import Measure, response
 from ecosweep.figures.view import View, plain
 from ecosweep.kinds.noise.spec import NoiseSpec
+from ecosweep.kinds.stochastic import plot as shared
 
 
 def plot(study: Study[NoiseSpec], data: xr.Dataset, tables: Tables) -> Iterator[Drawing]:
     view = View(study, data, tables)
+    yield from shared.long_run(view)
+    yield from shared.endings(view)
     slope, error, theory = (
         view.by_cell("summary", f"msd_slope{end}") for end in ("", "_stderr", "_linear")
     )

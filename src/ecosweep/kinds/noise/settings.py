@@ -13,7 +13,8 @@ class SlopeFit(Section):
 
 
 class Settings(LangevinSettings, EnsembleSettings):
-    """Solves a stochastic differential equation many times in each cell, and keeps the moments."""
+    """Follows many noisy paths in each cell, and keeps their moments and how they end. The noise is
+    white, or drawn once in each season if the model has seasons."""
 
     fit: SlopeFit = Field(default_factory=lambda: SlopeFit())
     """The straight line through `msd`. Changing it recomputes no path."""

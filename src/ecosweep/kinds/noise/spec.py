@@ -2,7 +2,15 @@ from dataclasses import dataclass, field
 
 from ecosweep.engine.reducers import Computed, Reducer
 from ecosweep.engine.spec import FOR_ANALYSIS
-from ecosweep.kinds.stochastic.spec import ENSEMBLE, LINEAR_EQUATION, EnsembleSpec, LangevinSpec
+from ecosweep.kinds.stochastic.spec import (
+    ENSEMBLE,
+    LINEAR_EQUATION,
+    STEPS,
+    EnsembleSpec,
+    LangevinSpec,
+)
+
+NOTABLE_STEP_ERROR = 0.05  # a bias, which more replicates do not remove
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,7 +24,7 @@ class NoiseSpec(LangevinSpec, EnsembleSpec):
 COMPUTED = {
     **ENSEMBLE,
     **LINEAR_EQUATION,
+    **STEPS,
     "offset": Computed(("variable",)),
     "by_batch": Computed(("time", "sum_and_count", "batch"), Reducer.SUM),
-    "diverged": Computed((), Reducer.SUM),
 }

@@ -10,14 +10,13 @@ from ecosweep.dynamics.linear_noise import linear_spectrum, stationary_covarianc
 from ecosweep.engine.study import Study
 from ecosweep.engine.tables import Tables, per_cell, swept, warn
 from ecosweep.kinds.spectrum.outputs import TABLES
-from ecosweep.kinds.spectrum.spec import SpectrumSpec
-from ecosweep.kinds.stochastic.step_error import growth_error
+from ecosweep.kinds.spectrum.spec import NOTABLE_BIAS, SpectrumSpec
+from ecosweep.kinds.stochastic.tables import step_warnings
 from ecosweep.statistics.oscillator_fit import Spectrum, misfit, stderr
 from ecosweep.statistics.peaks import exact_peak
 from ecosweep.statistics.whittle import Expectation, fit_spectrum
 
 # The limits for warnings, some of whose texts quote them.
-NOTABLE_BIAS = 0.02  # twice what the default segment is chosen to take from a peak
 NOTABLE_MISFIT = 0.2  # relative, beyond sampling error: the form is only an approximation anyway
 FEWEST_BATCHES = 8  # with fewer, a standard error is itself uncertain by over a quarter
 ALIASED_PEAK = 0.7  # of the Nyquist frequency: the upper flank of a higher peak folds back
@@ -40,18 +39,21 @@ def analyse(study: Study[SpectrumSpec], data: xr.Dataset) -> Tables:
     table = table.reindex(columns=list(dict.fromkeys([*columns, *table, "@misfit"])))
     measured = table["@segments"] > 0
     remedy = "weaken the noise" if study.spec.method == "sde" else "raise `max_events`"
-    warnings = {
+    warnings: dict[str, Any] = {
         f"No path lasts a whole segment. Shorten `segment`, or {remedy}.": ~measured,
-        "Some paths ended, and the spectrum is that of the survivors.": (
+        "Some paths ended or lost a species, and the spectrum is that of the survivors.": (
             measured & (table["@survival"] < 1)
         ),
         "The paths grow without bound, and have no spectrum.": table["@overflowed"],
         "No noise reaches this variable at the equilibrium, so this may be only the transient.": (
             table["peak_power"].notna() & (table["variance_linear"] == 0)
         ),
-        "There is no stable equilibrium, and so no linear theory.": (
-            table["variance_linear"].isna() & ~table["@leaks"]
+        "There is no stable equilibrium, and so no linear theory.": (~table["@rests"]),
+        "The paths are far from the stable equilibrium, so linear theory does not apply.": (
+            table["@rests"] & table["variance_linear"].isna() & ~table["@leaks"]
         ),
+        "The paths drift, which inflates the variance and the lowest frequencies. Lengthen "
+        "`burn_in`.": table["@drifts"],
         "The noise changes a conserved total, so there is no linear theory.": table["@leaks"],
         "Under 8 independent batches, so errors are rough.": (
             table["@batches"].between(1, FEWEST_BATCHES - 1)
@@ -62,9 +64,6 @@ def analyse(study: Study[SpectrumSpec], data: xr.Dataset) -> Tables:
         "The sampling is too coarse, and folds power back. Shorten `sample_interval`.": (
             table["@aliased"]
         ),
-        "The step `dt` alone changes the linear variance by over 2%.": (
-            table["@step_error"] > NOTABLE_BIAS
-        ),
         "Linear theory has a peak, but none stands out from the sampling error.": (
             (table["peak_frequency"] == 0) & (table["peak_frequency_linear"] > 0)
         ),
@@ -73,6 +72,8 @@ def analyse(study: Study[SpectrumSpec], data: xr.Dataset) -> Tables:
         ),
         "The spectrum departs from the fitted form by over 20%.": table["@misfit"] > NOTABLE_MISFIT,
     }
+    for text, cells in step_warnings(study, data, NOTABLE_BIAS).items():
+        warnings[text] = cells.repeat(len(study.order))
     tables = {"summary": warn(table[columns], warnings)}
     if study.spec.estimate:
         estimates = per_cell(partial(_estimate, study), needed, dims)
@@ -89,15 +90,13 @@ def _spectra(study: Study[SpectrumSpec], cell: xr.Dataset) -> list[Spectrum]:
 
 def _summarise(study: Study[SpectrumSpec], cell: xr.Dataset) -> list[dict[str, Any]]:
     shared = {f"@{name}": cell[name].item() for name in ("segments", "batches", "survival")}
-    lasting = study.spec.time + study.spec.burn_in
-    shared["@step_error"] = (
-        float(growth_error(study.spec, cell, lasting)) if study.spec.method == "sde" else 0.0
-    )
+    shared["@rests"] = bool(np.isfinite(cell["equilibrium"]).all())
     rows = []
     for index, spectrum in enumerate(_spectra(study, cell)):
         row = shared | _theory(cell["jacobian"].values, cell["noise_covariance"].values, index)
         row |= {name: cell[name].values[index] for name in ("variable", "mean")}
         row["@leaks"] = "variance_linear" not in row and np.isfinite(cell["jacobian"].values).all()
+        row["@drifts"] = bool(cell[study.free("drifts")][index])
         row["variance"] = spectrum.variance
         nyquist = spectrum.segments.frequencies[-1]
         row["@aliased"] = row.get("peak_frequency_linear", 0) > ALIASED_PEAK * nyquist

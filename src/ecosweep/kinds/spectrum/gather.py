@@ -1,15 +1,18 @@
 import numpy as np
 
 from ecosweep.arrays import Arrays, total
-from ecosweep.dynamics.linear_noise import linear_spectrum
+from ecosweep.dynamics.linear_noise import linear_spectrum, stationary_covariance
 from ecosweep.engine.cells import EVERYWHERE
 from ecosweep.engine.kind import Gathered
 from ecosweep.engine.pieces import Pieces
 from ecosweep.engine.study import Study
 from ecosweep.kinds.spectrum.spec import SpectrumSpec
+from ecosweep.kinds.stochastic.spec import STEPS
+from ecosweep.statistics.comoments import correlations, drifts, jackknife
 from ecosweep.statistics.welch import BATCHES, Segments
 
-KEPT = ("equilibrium", "jacobian", "noise_covariance", "sample_path")
+KEPT = ("equilibrium", "jacobian", "noise_covariance", "sample_path", *STEPS)
+ELSEWHERE = 3  # linear standard deviations: paths whose mean is so far off are at another attractor
 
 
 def gather(study: Study[SpectrumSpec], pieces: Pieces) -> Gathered:
@@ -17,11 +20,19 @@ def gather(study: Study[SpectrumSpec], pieces: Pieces) -> Gathered:
     labels = {"angular_frequency": segments.frequencies, "batch": np.arange(BATCHES)}
     yield EVERYWHERE, labels | {"time": np.concatenate([segments.times(0), segments.times(1)])}
     for region, arrays in pieces():
+        results = {study.free(name): arrays[name].copy() for name in KEPT}
+        results |= _averaged(arrays, segments)
         linear = np.full((region.cells, len(study.order), len(segments.frequencies)), np.nan)
         for cell in np.flatnonzero(np.isfinite(arrays["jacobian"]).all(axis=(1, 2))):
-            matrices = arrays["jacobian"][cell], arrays["noise_covariance"][cell]
-            linear[cell] = linear_spectrum(*matrices, segments.frequencies)
-        results = {name: arrays[name] for name in KEPT} | _averaged(arrays, segments)
+            jacobian, noise = results["jacobian"][cell], results["noise_covariance"][cell]
+            variance = stationary_covariance(jacobian, noise).diagonal()
+            distance = results["mean"][cell] - results["equilibrium"][cell]
+            if ((variance > 0) & (np.abs(distance) > ELSEWHERE * np.sqrt(np.abs(variance)))).any():
+                jacobian[:] = noise[:] = np.nan
+            else:
+                linear[cell] = linear_spectrum(jacobian, noise, segments.frequencies)
+        trends = np.array([jackknife(correlations, each) for each in arrays["trend"]])[..., 0, 1]
+        results[study.free("drifts")] = drifts(trends[:, 0], trends[:, 1]).astype(np.int8)
         results |= {"power_linear": linear, "survival": arrays["survivors"] / study.replicates}
         yield region, results
 

@@ -8,6 +8,7 @@ from ecosweep.engine.outputs import (
     Table,
     dimension,
 )
+from ecosweep.kinds.stochastic.outputs import STEPS
 
 _SPECTRA = ("variable", "angular_frequency")
 ARRAYS = {
@@ -25,7 +26,9 @@ ARRAYS = {
     "sample_path": Output(("time", "variable"), "first segment of the first replicate"),
     "segments": Output((), "number of segments averaged"),
     "batches": Output((), "number of batches that hold any"),
-    "survival": Output((), "share of the paths that last to the end"),
+    "survival": Output((), "share of the paths that last to the end, and lose no species"),
+    "drifts": Output(("variable",), "1 if the samples have a trend in time"),
+    **STEPS,
 }
 TABLES = {
     "summary": Table(
@@ -54,4 +57,4 @@ TABLES = {
     ),
     "estimates": ESTIMATES,
 }
-OUTPUTS = Outputs(ARRAYS, TABLES)
+OUTPUTS = Outputs(ARRAYS, TABLES, give_way=frozenset({*STEPS, "drifts"}))

@@ -2,8 +2,10 @@ import math
 
 import numpy as np
 
+from ecosweep.dynamics.approach import burn_in_for
 from ecosweep.dynamics.equilibria.level import linearise_on_level
-from ecosweep.dynamics.linearisation import coexistence_near, stable_near
+from ecosweep.dynamics.linear_noise import stationary_covariance
+from ecosweep.dynamics.linearisation import coexistence_near, linear_equation, stable_near
 from ecosweep.engine.planning import Draft, Planned, round_up
 from ecosweep.engine.study import Cost
 from ecosweep.errors import InputError
@@ -26,6 +28,7 @@ SHORTEST_SEGMENT, SHORTEST_DEFAULT_SEGMENT, LONGEST_DEFAULT_SEGMENT = 16, 64, 2*
 SEGMENT_DECAY_TIMES = 36  # Hann's window lowers a peak of half-width γ by about 13/(γT)², here 1%
 BURN_IN_DECAY_TIMES = 5  # under 1% of the start's displacement is left
 LONGEST_BURN_IN = 2  # times `time`, since near a bifurcation the decay time has no bound
+LONGEST_APPROACH = 10  # times `time`; the paths of a slower one are said to drift
 FEWEST_FIT_FREQUENCIES = 7  # a few more than the oscillator's four parameters
 NYQUIST_MARGIN = 20  # times the highest frequency of interest, so that little power is aliased
 WIDEST_RATE_RATIO = 8  # of a relaxation to the slowest: resolving a faster one only adds samples
@@ -40,10 +43,7 @@ def plan(given: Settings, draft: Draft) -> Planned[SpectrumSpec]:
         _check_exact(given, draft)
     noise = checked_noise(given.noise, draft)
     frequency, decay = _time_scales(draft)
-    burn_in = given.burn_in
-    if burn_in is None:
-        longest = LONGEST_BURN_IN * given.time
-        burn_in = round_up(min(BURN_IN_DECAY_TIMES / decay, longest) if decay else given.time / 5)
+    burn_in = _default_burn_in(given, draft, decay) if given.burn_in is None else given.burn_in
     if given.method == "gillespie":
         options = NO_OPTIONS
         # A block is only two rounds of the lanes, so they idle more than in an ensemble.
@@ -113,6 +113,21 @@ def _time_scales(draft: Draft) -> tuple[float, float]:
     )
     decay = -rates.real.max(axis=1)[~np.isnan(stable[0])]
     return float(frequency.max()), float(decay.min()) if decay.size else 0.0
+
+
+def _default_burn_in(given: Settings, draft: Draft, decay: float) -> float:
+    """Wait for the noise to build up, and then for as long as the way from the start needs."""
+    relaxed = BURN_IN_DECAY_TIMES / decay if decay else given.time / 5
+    choices = [round_up(min(relaxed, LONGEST_BURN_IN * given.time))]
+    model, stable = draft.model, stable_near(draft.model, draft.equilibria, draft.starts)
+    if np.allclose(draft.starts, stable, rtol=1e-9, atol=0):
+        return choices[0]
+    while choices[-1] < LONGEST_APPROACH * given.time:
+        choices.append(round_up(1.5 * choices[-1]))
+    jacobian, noise = linear_equation(model, given.noise, stable, draft.values).values()
+    variances, known = np.zeros(stable.shape), np.isfinite(jacobian + noise).all(axis=(1, 2))
+    variances[:, known] = stationary_covariance(jacobian[known], noise[known]).diagonal(0, 1, 2).T
+    return burn_in_for(model, draft.values, draft.starts, variances, given.time, choices)
 
 
 def _default_spacing(given: Settings, frequency: float, step: float | None) -> float:

@@ -19,7 +19,8 @@ class Settings(EventSettings, LangevinSettings, PathSettings):
     time: Positive
     """How long each path is recorded, after `burn_in`."""
     burn_in: NonNegative | None = None
-    """How long each path runs first. By default, about 5 of the slowest relaxation times."""
+    """How long each path runs first. By default, 5 of the slowest relaxation times, or as long
+    as the way from the start needs."""
     sample_interval: Positive | None = None
     """The time between samples. By default, 16 or more to a cycle."""
     segment: Positive | None = None

@@ -3,8 +3,10 @@ from typing import Literal
 
 from ecosweep.engine.reducers import Computed, Reducer
 from ecosweep.engine.spec import FOR_ANALYSIS
-from ecosweep.kinds.stochastic.spec import LINEAR_EQUATION, LangevinSpec
+from ecosweep.kinds.stochastic.spec import LINEAR_EQUATION, STEPS, LangevinSpec
 from ecosweep.statistics.welch import Segments
+
+NOTABLE_BIAS = 0.02  # twice what the default segment is chosen to take from a peak
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,10 +27,12 @@ class SpectrumSpec(LangevinSpec):
 
 COMPUTED = {
     **LINEAR_EQUATION,
+    **STEPS,
     **dict.fromkeys(("equilibrium", "offset"), Computed(("variable",))),
     "sample_path": Computed(("time", "variable")),
     "power": Computed(("batch", "variable", "angular_frequency"), Reducer.SUM),
     "lowest": Computed(("batch", "variable", "lowest_frequency"), Reducer.SUM),
     "segments": Computed(("batch",), Reducer.SUM),
+    "trend": Computed(("batch", "variable", "row", "column"), Reducer.COMOMENTS),  # with time
     "survivors": Computed((), Reducer.SUM),
 }

@@ -7,15 +7,20 @@ import numpy as np
 
 from ecosweep.arrays import Array
 from ecosweep.dynamics.linearisation import coexistence_near
-from ecosweep.engine.planning import Draft, evaluation_seconds
+from ecosweep.engine.planning import Draft, evaluation_seconds, step_seconds
 from ecosweep.errors import InputError, located, suggest
 from ecosweep.kinds.stochastic.settings import EnsembleSettings, LangevinSettings
+from ecosweep.kinds.stochastic.spec import FINAL_STATES, EnsembleSpec
 from ecosweep.limits import check_limit
 from ecosweep.model.calculus import at_states
-from ecosweep.model.noise import DEMOGRAPHIC, noise_terms
+from ecosweep.model.noise import DEMOGRAPHIC, check_seasonal, noise_terms
+from ecosweep.model.program import evaluate
+from ecosweep.statistics.quantiles import empty_sketches
 
 # Nearly 16 groups of lanes, and it divides the numbers of replicates that people ask for.
 BLOCK = 250
+STEPS_IN_A_SEASON = 40  # roughly, for the estimate of cost
+MOST_SAVED = 20_001  # times, by default
 
 
 class LangevinOptions(TypedDict):
@@ -26,19 +31,86 @@ class LangevinOptions(TypedDict):
     boundary: str | None
 
 
-def ensemble_cost(given: EnsembleSettings, draft: Draft, observables: int) -> tuple[float, float]:
+class EnsembleOptions(TypedDict):
+    extinction: dict[str, str]
+    time: float
+    samples: int
+    observables: dict[str, str]
+    paths: int
+    ceiling: dict[str, str] | None
+    transient: float | None
+    lag: int | None
+
+
+def ensemble_cost(spec: EnsembleSpec, replicates: int, draft: Draft) -> tuple[float, float]:
     """Return the seconds and bytes for the statistics of one cell."""
-    saved = len(draft.order) + observables
-    per_block = 3e-4 + 3e-6 * given.samples
-    per_path = 2e-9 * given.samples * (saved + 1)
-    seconds = per_block * math.ceil(given.replicates / BLOCK) + per_path * given.replicates
-    paths = min(given.paths, given.replicates)
-    return seconds, 8 * given.samples * (3 * saved + 3 + paths * len(draft.order))
+    saved = len(draft.order) + len(spec.observables)
+    per_block = 3e-4 + 3e-6 * spec.samples
+    per_path = 2e-9 * spec.samples * (saved + 1)
+    seconds = per_block * math.ceil(replicates / BLOCK) + per_path * replicates
+    paths = min(spec.paths, replicates)
+    size = 8 * spec.samples * (3 * saved + 4 + paths * len(draft.order))
+    size += 17 * replicates + 8 * saved * min(replicates, FINAL_STATES)
+    if spec.transient is not None:
+        seconds += 5e-8 * saved * spec.samples * replicates
+        size += empty_sketches(saved).nbytes
+    return seconds, size
+
+
+def plan_ensemble(given: EnsembleSettings, draft: Draft) -> EnsembleOptions:
+    samples, lag = _saved_times(given, draft)
+    if (
+        given.transient is not None
+        and given.transient + lag * given.time / (samples - 1) > given.time
+    ):
+        remedy = f"Make it, and `lag` after it, shorter than `time`, which is {given.time:g}."
+        raise InputError(f"leaves too little of the run. {remedy}", "transient")
+    extinction = draft.extinction(given)
+    ceiling = draft.by_variable(given.ceiling, "ceiling", constant=True)
+    for name, text in ceiling.items():
+        start = draft.starts[draft.model.variables.index(name)]
+        if (start >= evaluate([draft.model.parse(text)], draft.values)[0]).all():
+            raise InputError("is not above the start, so no path runs. Raise it.", "ceiling", name)
+    return EnsembleOptions(
+        extinction=extinction,
+        time=given.time,
+        samples=samples,
+        observables=draft.observables(given),
+        paths=given.paths,
+        ceiling=ceiling or None,
+        transient=given.transient,
+        lag=None if given.transient is None else lag,
+    )
+
+
+def _saved_times(given: EnsembleSettings, draft: Draft) -> tuple[int, int]:
+    """Return their number, and the lag in saved times. By default they fit the lag, and a map is
+    saved once in each season."""
+    counts = np.array([given.samples - 1])
+    if "samples" not in given.model_fields_set:
+        seasons = given.time / draft.season_lengths
+        counts = np.arange(counts[0], MOST_SAVED)
+        if not draft.model.flows and _is_whole(seasons).all() and np.ptp(seasons) == 0:
+            counts = np.insert(counts, 0, [round(seasons[0])] * int(seasons[0] < MOST_SAVED))
+    if given.lag is None:
+        return int(counts[0]) + 1, 1
+    if given.transient is None:
+        raise InputError("is for the long run. Give `transient` too, or remove it.", "lag")
+    lags = given.lag * counts / given.time
+    if not (fitting := np.flatnonzero(_is_whole(lags))).size:
+        spacing = given.time / counts[0]
+        remedy = f"Make it a multiple of {spacing:.12g}, or change `samples`."
+        raise InputError(f"must be a whole number of saved intervals. {remedy}", "lag")
+    return int(counts[fitting[0]]) + 1, round(lags[fitting[0]])
+
+
+def _is_whole(numbers: Array) -> Array:
+    return np.asarray((np.abs(numbers - np.rint(numbers)) < 1e-9 * numbers) & (numbers > 0.5))
 
 
 def checked_noise(noise: str | dict[str, str], draft: Draft) -> str | dict[str, str]:
     with located("noise"):
-        noise_terms(draft.model, noise)
+        (check_seasonal if draft.model.season else noise_terms)(draft.model, noise)
     if not isinstance(noise, str):
         noise = {name: draft.expression(text, "noise", name) for name, text in noise.items()}
         for name, text in noise.items():
@@ -70,7 +142,7 @@ def plan_langevin(
     calculi = draft.sweep["calculus"] if "calculus" in draft.options else [given.calculus]
     if given.noise == DEMOGRAPHIC and "stratonovich" in calculi:
         raise InputError("demographic noise is Itô's by its derivation. Use `ito`.", "calculus")
-    if given.boundary == "reflect" and not draft.model.nonnegative:
+    if given.boundary == "reflect" and not draft.model.populations.any():
         remedy = "Remove it, or `nonnegative: false` from the model."
         raise InputError(f"mirrors at zero, which this model may pass. {remedy}", "boundary")
     options = LangevinOptions(
@@ -86,6 +158,25 @@ def plan_langevin(
     return options, float((time / dt).mean()) * (noise_seconds + 2 * drift_seconds)
 
 
+def plan_seasons(
+    given: LangevinSettings, draft: Draft, time: float
+) -> tuple[LangevinOptions, float]:
+    """The same for noise from season to season."""
+    written = given.model_fields_set | draft.options
+    mirrors = {"boundary"} if given.boundary == "reflect" else set()
+    for key in sorted(written & {"dt", "scheme", "calculus"} | mirrors):
+        problem = "has no effect on a model with a `season`, whose noise is one draw in each."
+        raise InputError(f"{problem} Remove it.", *["sweep"] * (key in draft.options), key)
+    seasons = time / draft.season_lengths
+    check_limit("steps in a path", seasons.max(), "Use a shorter time.", "time")
+    distribution = draft.unless_swept("distribution", given.distribution)
+    options = LangevinOptions(
+        dt=None, scheme=None, calculus=None, distribution=distribution, boundary=None
+    )
+    steps = STEPS_IN_A_SEASON if draft.model.flows else 1
+    return options, float(seasons.mean()) * steps * step_seconds(draft.model)
+
+
 def plan_events(draft: Draft, time: float, max_events: int) -> float:
     """Return the seconds for one exactly simulated path that runs for ``time``."""
     model = draft.model
@@ -93,16 +184,15 @@ def plan_events(draft: Draft, time: float, max_events: int) -> float:
         raise InputError("has no reactions to simulate. Write it with `reactions`.", "model")
     check_limit("steps in a path", max_events, "Lower it.", "max_events")
     rates = [reaction.rate for reaction in model.reactions.values()]
-    at_start = at_states(model, rates, draft.starts, draft.values)
+    at_start = at_states(model, rates, draft.starts, draft.initially)
     for name, rate in zip(model.reactions, at_start, strict=True):
         if (rate < -1e-12 * np.abs(at_start).max(axis=0)).all():
             remedy = "A rate is a propensity: put the sign in `change`."
             raise InputError(
                 f"is negative at the start. {remedy}", "model", "reactions", name, "rate"
             )
-    settled = at_states(
-        model, rates, coexistence_near(draft.equilibria, draft.starts), draft.values
-    )
+    states = draft.starts if model.forced else coexistence_near(draft.equilibria, draft.starts)
+    settled = at_states(model, rates, states, draft.initially)
     rate = np.nan_to_num(np.where(np.isnan(settled), at_start, settled)).sum(axis=0)
     events = float(np.clip(rate * time, 1, max_events).mean())
     return events * (1.5e-9 + 1.5e-10 * len(rates) + evaluation_seconds(rates))

@@ -3,11 +3,20 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import WithJsonSchema
+from pydantic import Field, WithJsonSchema
 
 from ecosweep.engine.settings import SCALAR_SCHEMA, SeriesSettings
 from ecosweep.errors import InputError
-from ecosweep.model.fields import Count, Expressions, Positive, Section, validated, worded
+from ecosweep.kinds.stochastic.spec import MOST_EVENTS
+from ecosweep.model.fields import (
+    Count,
+    Expressions,
+    NonNegative,
+    Positive,
+    Section,
+    validated,
+    worded,
+)
 from ecosweep.model.noise import DEMOGRAPHIC
 
 
@@ -45,13 +54,20 @@ class EnsembleSettings(SeriesSettings):
     """Paths in each cell."""
     paths: Count = 5
     """How many of them are saved whole. From 20, `gillespie` also writes fluctuations.csv."""
+    ceiling: Expressions = Field(default_factory=dict)
+    """A path ends when a variable is at or above its value here, which may use swept names."""
+    transient: NonNegative | None = None
+    """If it is given, long_run.csv and correlations.csv describe the saved times from then on."""
+    lag: Positive | None = None
+    """For the `autocorrelation` in long_run.csv. By default, the time between two saved times."""
 
 
 class LangevinSettings(Section):
     sweepable: ClassVar[tuple[str, ...]] = ("dt", "scheme", "calculus", "distribution")
 
     noise: Noise
-    """`demographic`, or an amplitude for each noisy parameter or variable."""
+    """`demographic`, or an amplitude for each noisy parameter or variable. In a model with a
+    `season`, that is the standard deviation of one draw for each season."""
     dt: Positive | None = None
     """The time step. Required for a stochastic differential equation, unless it is swept."""
     scheme: Literal["heun", "euler"] = "heun"
@@ -60,8 +76,9 @@ class LangevinSettings(Section):
     """How the noise is meant. Either scheme solves the one asked for."""
     distribution: Literal["gaussian", "uniform"] = "gaussian"
     """Of the random increments. Both have unit variance."""
-    boundary: Literal["absorb", "reflect"] = "absorb"
-    """Whether a path ends at zero, or is mirrored there."""
+    boundary: Literal["auto", "absorb", "reflect"] = "auto"
+    """With `auto`, a path ends at zero only if the process itself would go below it. With `absorb`
+    any step that goes below zero ends it, and with `reflect` it is mirrored there."""
 
     @property
     def counts_individuals(self) -> bool:
@@ -69,5 +86,6 @@ class LangevinSettings(Section):
 
 
 class EventSettings(Section):
-    max_events: Count = 100_000_000
-    """An exactly simulated path ends, censored, after this many events."""
+    max_events: Count = MOST_EVENTS
+    """An exactly simulated path ends, censored, after this many events. Unless this is lowered, a
+    path that is bound to outgrow it ends early, as `unbounded`."""

@@ -4,10 +4,17 @@ from typing import Any
 from ecosweep.engine.reducers import Computed, Reducer
 from ecosweep.engine.spec import PathSpec, SeriesSpec
 
+MOST_EVENTS = 100_000_000  # in a path, by default
+PAIRS = 32  # of paths at the step and at half of it, which measure its error
+FINAL_STATES = 100_000  # the most paths whose last states are kept
+
 
 @dataclass(frozen=True, kw_only=True)
 class EnsembleSpec(SeriesSpec):
     paths: int
+    ceiling: dict[str, str] | None = None
+    transient: float | None = None
+    lag: int | None = None  # in saved times
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +37,8 @@ class LangevinSpec(PathSpec):
             "distribution": self.distribution,
             "boundary": self.boundary,
         }
-        return {name: cells[name] if value is None else value for name, value in given.items()}
+        swept = {name: cells[name] for name in given if given[name] is None and name in cells}
+        return {name: value for name, value in given.items() if value is not None} | swept
 
 
 ENSEMBLE = {
@@ -38,6 +46,21 @@ ENSEMBLE = {
     "moments": Computed(("time", "moment", "quantity"), Reducer.POOL),
     "sample_paths": Computed(("time", "variable", "path"), Reducer.CONCATENATE),
     "centre": Computed(("variable",)),
+    **dict.fromkeys(("outcome", "end_time"), Computed(("replicate",), Reducer.CONCATENATE)),
+    # From here on, the quantities are only the variables and the observables.
+    "final_values": Computed(("state_quantity", "first_replicates"), Reducer.CONCATENATE),
+    # By outcome, and by the variable that ended the paths: their number, and sums over them.
+    "endings": Computed(("ending", "ended_by", "count_time_and_state"), Reducer.SUM),
+    "lost": Computed(("variable",), Reducer.SUM),
+    # The long run: the quantities with time after them, and each with its own past.
+    "comoments": Computed(("set_of_paths", "row", "column"), Reducer.COMOMENTS),
+    "lagged": Computed(("set_of_paths", "state_quantity", "now", "then"), Reducer.COMOMENTS),
+    "sketches": Computed(("state_quantity", "bins_and_counts", "bin"), Reducer.SKETCH),
+    "forcing_period": Computed(),
+}
+STEPS = {
+    "safe_dt": Computed(),
+    **dict.fromkeys(("below_zero", "overshot"), Computed(("variable",), Reducer.SUM)),
 }
 LINEAR_EQUATION = dict.fromkeys(
     ("jacobian", "noise_covariance"), Computed(("variable", "other_variable"))

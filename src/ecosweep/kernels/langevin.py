@@ -1,0 +1,104 @@
+"""Paths of a stochastic differential equation."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from ecosweep.arrays import Array
+from ecosweep.kernels import status as codes
+from ecosweep.kernels.build import kernel
+from ecosweep.kernels.formulas import Formulas
+from ecosweep.kernels.lanes import WIDTH
+from ecosweep.kernels.layout import aligned, from_lanes, in_every_lane, to_lanes
+from ecosweep.kernels.simulator import (
+    Block,
+    Endings,
+    Simulator,
+    combine,
+    input_rows,
+    on_thresholds,
+    outcomes,
+)
+from ecosweep.model.functions import Expr, absolute, without_cancellation
+from ecosweep.model.model import Model
+from ecosweep.model.noise import at_own_zeros, stratonovich_drift, variances
+
+LARGEST = 1e150  # its square is still a number
+ROUNDING = 1e-10  # by which a variable that holds all of a conserved total may fall short of it
+SWITCHES = {
+    "scheme": "heun",
+    "calculus": "stratonovich",
+    "boundary": "reflect",
+    "distribution": "gaussian",
+    "increments": "paired",
+}
+
+
+class Langevin(Simulator):
+    """Takes the options `dt`, `scheme`, `calculus`, `distribution` and `boundary`.
+
+    With `increments: paired`, a path has the noise of the one with half its step. A block's
+    particulars are the order by which each variable's noise vanishes at zero, and then the weights
+    of the ``laws`` conserved totals.
+    """
+
+    def __init__(self, model: Model, terms: list[list[Expr]], laws: int) -> None:
+        self._noises, self._laws = len(terms), laws
+        sizes = {"VARIABLES": len(model.variables), "NOISES": len(terms), "LAWS": laws}
+        self.formulas = Formulas(model, model.symbols, **sizes, LARGEST=LARGEST)
+        increments = input_rows("w", len(terms))
+        rates = [without_cancellation(rate) for rate in model.equations.values()]
+        self.formulas.add("rates", rates)
+        self.formulas.add("noise", combine(increments, terms), w=increments)
+        self.formulas.add("stratonovich_drift", stratonovich_drift(model, terms))
+        self.formulas.add("variance", variances(terms))
+        self.formulas.add("rates_at_zero", at_own_zeros(model, rates))
+        # A trial point that strays below zero is mirrored, as a population's rates may not exist.
+        mirrored = [x if x.name in model.signed else absolute(x) for x in model.symbols]
+        self.formulas.add("inside", mirrored)
+        self._kernels = [kernel("sde", self.formulas.text(GUARDED=each)) for each in (False, True)]
+
+    def run(self, block: Block, windows: Iterable[Array]) -> Iterator[Array]:
+        variables, count, dt = len(block.start), len(block.streams), float(block.options["dt"])
+        options = tuple(block.options.get(name) == value for name, value in SWITCHES.items())
+        function = self._kernels[options[0] and block.options["boundary"] == "auto"]
+        paths = to_lanes(_at_the_start(block), spare=np.nan)
+        sides, streams = aligned(paths.shape), to_lanes(block.streams.T)
+        ceilings = block.ceilings * (1 - ROUNDING * np.sign(block.ceilings))
+        walls = np.clip([*block.floors, *ceilings], -LARGEST, LARGEST)
+        setting = in_every_lane(np.concatenate([block.constants, walls, block.particulars]))
+        work = aligned((32 * self._noises, WIDTH)), aligned((self._laws * variables + 1, WIDTH))
+        reached = 0
+        for times in windows:
+            position = times / dt
+            steps = (position * (1 + 1e-12)).astype(np.int64)
+            fractions = np.where(position - steps > 1e-12 * position, position - steps, 0.0)
+            saved = np.empty((len(times), len(paths), variables, WIDTH))
+            schedule = dt, options, reached, steps, fractions
+            function(paths, sides, streams, setting, *schedule, saved, *work)
+            reached = int(steps[-1])
+            yield saved
+        last = from_lanes(paths, count)
+        if fractions[-1]:
+            last = np.where(last[-4] == codes.RUNNING, from_lanes(sides, count), last)
+        x, final, overshot = np.split(last[:-4], 3)
+        status, end_time, variable, _ = last[-4:]
+        running = status == codes.RUNNING
+        final = np.where(final == ceilings[:, None], block.ceilings[:, None], final)
+        block.endings = Endings(
+            outcomes(status),
+            np.where(running, times[-1], end_time),
+            np.where(running, x, on_thresholds(block, final)),
+            variable.astype(int),
+            overshot=overshot,
+        )
+
+
+def _at_the_start(block: Block) -> Array:
+    """Return the rows that loops/boundary.py keeps of each path."""
+    status, variable = block.beyond(block.start[:, None])
+    state = np.where(status == codes.RUNNING, block.start, np.nan)
+    rows = [*state, *block.start, *0 * block.start, *status, 0, *variable]
+    # The stream's second word is as random as the numbers that it yields, and is none of them.
+    uniform = ((block.streams[:, 1] >> np.uint64(12)) + 0.5) / 2.0**52
+    return np.vstack([np.tile(np.array(rows)[:, None], len(uniform)), uniform])

@@ -1,0 +1,84 @@
+"""The figures of how paths end, and of their long run, against the sweep."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import xarray as xr
+
+from ecosweep.arrays import free_name
+from ecosweep.engine.kind import Drawing
+from ecosweep.figures.response import Measure, response
+from ecosweep.figures.view import View
+from ecosweep.kinds.stochastic.spec import EnsembleSpec
+
+MOST_QUANTITIES, MOST_PAIRS = 3, 6
+
+
+def _column(view: View[EnsembleSpec], table: str, column: str, **where: str) -> xr.DataArray:
+    """Return the column of the one row in each cell that ``where`` picks."""
+    rows = view.tables[table]
+    for key, value in where.items():
+        rows = rows[rows[free_name(key, view.dims)].fillna("") == value]
+    column = view.study.free(column) if table == "summary" else free_name(column, view.dims)
+    return replace(view, tables={table: rows}).by_cell(table, column)
+
+
+def measure(view: View[EnsembleSpec], table: str, column: str, label: str, **where: str) -> Measure:
+    values, errors = (_column(view, table, column + end, **where) for end in ("", "_stderr"))
+    return Measure(label, values, errors)
+
+
+def endings(view: View[EnsembleSpec]) -> Iterator[Drawing]:
+    """A result that was stored by the first release has only what its tables allow."""
+    fractions = view.tables["summary"].get(view.study.free("extinct_fraction"))
+    if fractions is not None and fractions.any():
+        share = measure(view, "summary", "extinct_fraction", "share that dies out")
+        time = measure(view, "summary", "mean_extinction_time", "mean time to extinction")
+        caption = "Extinctions within the run. Where some paths persist, the mean is a lower bound."
+        yield from response(view, "extinction", [replace(share, limits=(0, 1)), time], caption)
+    if view.study.spec.ceiling or len(view.study.spec.extinction) > 1:
+        keys = [free_name(key, view.dims) for key in ("outcome", "ended_by")]
+        listed = view.tables["endings"][keys] if "endings" in view.tables else None
+        shares = []
+        for outcome, name in [] if listed is None else listed.fillna("").drop_duplicates().values:
+            if outcome in ("extinct", "ceiling"):
+                end = "dies out" if outcome == "extinct" else "reaches its ceiling"
+                label = f"share where {view.symbol(name)} {end}"
+                share = measure(view, "endings", "fraction", label, outcome=outcome, ended_by=name)
+                shares.append(replace(share, limits=(0, 1)))
+        yield from response(view, "endings", shares[:MOST_PAIRS], "What ends the paths first.")
+
+
+def long_run(view: View[EnsembleSpec]) -> Iterator[Drawing]:
+    if "long_run" not in view.tables:
+        return
+    spec, levels, spreads = view.study.spec, [], []
+    for name in [*sorted(view.study.observables), *view.variables][: 2 * MOST_QUANTITIES]:
+        low, high = (_column(view, "long_run", each, variable=name) for each in ("q05", "q95"))
+        mean = measure(view, "long_run", "mean", view.label(name), variable=name)
+        levels.append(replace(mean, extent=(low, high), band="the 5% to the 95% quantile"))
+        words = {"sd": "standard deviation", "cv": "CV", "autocorrelation": "autocorrelation"}
+        spreads += [
+            measure(view, "long_run", column, f"{word} of {view.symbol(name)}", variable=name)
+            for column, word in words.items()
+        ]
+    yield from response(view, "long_run", levels, "Means over time and paths after the transient.")
+    lag = (spec.lag or 1) * spec.time / (spec.samples - 1)
+    caption = f"Variability after the transient, with the autocorrelation at a lag of {lag:g}."
+    yield from response(view, "variability", spreads[: 3 * MOST_QUANTITIES], caption)
+    if "correlations" in view.tables:
+        keys = [free_name(key, view.dims) for key in ("variable", "other_variable")]
+        pairs = [
+            measure(
+                view,
+                "correlations",
+                "correlation",
+                f"correlation of {view.symbol(one)} and {view.symbol(other)}",
+                variable=one,
+                other_variable=other,
+            )
+            for one, other in view.tables["correlations"][keys]
+            .drop_duplicates()
+            .values[:MOST_PAIRS]
+        ]
+        yield from response(view, "correlations", pairs, "Correlations after the transient.")
