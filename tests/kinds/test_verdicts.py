@@ -277,6 +277,6 @@ def test_a_species_that_is_rare_only_at_the_returns_is_not_dying_out():
         "variables": dict.fromkeys("xyz", 0.3),
         "equations": {n: f"{n}*(1 - ({rates[n]}))" for n in rates},
     }
-    starts = {"samples": 256, "box": dict.fromkeys("xyz", [0.1, 0.8])}
+    starts = {"samples": 256, "box": {name: [0.1, 0.8] for name in "xyz"}}
     table = ecosweep.run({"kind": "basins", "model": model, "starts": starts}).tables["summary"]
     assert table["fate"].tolist() == ["undecided"]  # they near a heteroclinic cycle

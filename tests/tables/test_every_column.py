@@ -21,6 +21,7 @@ def declared_columns():
             *["<swept>"] * (table.by_cell and kind != "observed"),
             *["<variable>"] * table.with_variables,
             *["<observable>", "<observable>_stderr"] * table.with_observables,
+            *["<variable>", "<observable>"] * table.with_means,
         ]
     }
 

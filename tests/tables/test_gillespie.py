@@ -1,4 +1,5 @@
 import numpy as np
+from ensemble_tables import shared_tests
 from pinning import assert_close, assert_warnings, pins, result_of
 from scipy.integrate import quad
 from scipy.stats import binom, sem
@@ -139,3 +140,6 @@ def test_the_errors_of_the_swings_are_the_scatter_of_the_saved_paths(table):
 @pins("fluctuations", "warning", SWINGING, deaths(100, extinction={"X": 0}, paths=20))
 def test_paths_too_short_to_measure_are_warned_of(table):
     assert_warnings(table, ["", "", "Few paths"])
+
+
+globals().update(shared_tests(kind="gillespie"))

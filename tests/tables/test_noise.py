@@ -1,7 +1,8 @@
 import numpy as np
+from ensemble_tables import shared_tests
 from pinning import assert_close, assert_warnings, pins
 from scipy.special import erf
-from scipy.stats import binom
+from scipy.stats import binom, invgauss
 from stochastic_models import assert_within_error
 
 PATHS = 4000
@@ -71,3 +72,27 @@ def test_a_random_walk_survives_as_the_reflection_principle_says(table):
 )
 def test_lost_paths_few_paths_and_a_long_step_are_warned_of(table):
     assert_warnings(table, ["", "Over a tenth", "Under 30 paths", "`dt`"])
+
+
+@pins("summary", "extinct_fraction extinct_fraction_stderr", DIFFUSING)
+def test_the_others_are_extinct(table):
+    chance = 1 - erf(0.5)
+    assert_within_error(table["extinct_fraction"], chance, binom.std(PATHS, chance) / PATHS)
+    assert_close(table["extinct_fraction_stderr"], binom.std(PATHS, chance) / PATHS, rtol=0.01)
+
+
+FALLING = DIFFUSING | {"model": {"variables": {"x": 10}, "equations": {"x": "-2"}}, "time": 10}
+FALLING |= {"noise": {"x": 1}, "parameters": {}}
+
+
+@pins("summary", "mean_extinction_time mean_extinction_time_stderr median_extinction_time", FALLING)
+def test_a_falling_walk_arrives_at_an_inverse_gaussian_time(table):
+    law = invgauss(0.5)
+    assert_within_error(table["mean_extinction_time"], law.mean(), law.std() / np.sqrt(PATHS))
+    ratio = table["mean_extinction_time_stderr"] / law.std() * np.sqrt(PATHS)
+    assert_within_error(ratio, 1, np.sqrt(9.5 / PATHS) / 2)  # the kurtosis is 10.5
+    stderr = 0.5 / law.pdf(law.median()) / np.sqrt(PATHS)
+    assert_within_error(table["median_extinction_time"], law.median(), stderr)
+
+
+globals().update(shared_tests(kind="noise", noise="demographic", dt=0.02))

@@ -71,7 +71,7 @@ class Gillespie(Simulator):
         streams, earlier = block.streams.copy(), state.copy()
         cell = block.constants, block.floors, block.ceilings, block.particulars
         setting = in_every_lane(np.concatenate(cell))
-        function = self._kernels[bool(np.isfinite(block.ceilings).any())]
+        function = self._kernels[block.has_ceiling]
         work = (
             aligned((variables + 8, WIDTH)),
             aligned((4, WIDTH), np.uint64),

@@ -1,6 +1,7 @@
 """Paths of a stochastic differential equation."""
 
 from collections.abc import Iterable, Iterator
+from functools import cache, reduce
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from ecosweep.kernels.simulator import (
     on_thresholds,
     outcomes,
 )
-from ecosweep.model.functions import Expr, absolute, without_cancellation
+from ecosweep.model.functions import Expr, absolute, minimum, without_cancellation
 from ecosweep.model.model import Model
 from ecosweep.model.noise import at_own_zeros, stratonovich_drift, variances
 
@@ -56,12 +57,17 @@ class Langevin(Simulator):
         # A trial point that strays below zero is mirrored, as a population's rates may not exist.
         mirrored = [x if x.name in model.signed else absolute(x) for x in model.symbols]
         self.formulas.add("inside", mirrored)
-        self._kernels = [kernel("sde", self.formulas.text(GUARDED=each)) for each in (False, True)]
+        gaps, (reach,) = input_rows("g", len(rates)), input_rows("r", 1)
+        pairs = zip(gaps, variances(terms), strict=True)
+        clearances = [gap**2 - reach * variance for gap, variance in pairs if variance] or [0]
+        self.formulas.add("clearance", [reduce(minimum, clearances)], gap=gaps, reach=[reach])
+        self._kernel = cache(lambda **switches: kernel("sde", self.formulas.text(**switches)))
 
     def run(self, block: Block, windows: Iterable[Array]) -> Iterator[Array]:
         variables, count, dt = len(block.start), len(block.streams), float(block.options["dt"])
         options = tuple(block.options.get(name) == value for name, value in SWITCHES.items())
-        function = self._kernels[options[0] and block.options["boundary"] == "auto"]
+        guarded = options[0] and block.options["boundary"] == "auto"
+        function = self._kernel(GUARDED=guarded, HAS_CEILING=block.has_ceiling)
         paths = to_lanes(_at_the_start(block), spare=np.nan)
         sides, streams = aligned(paths.shape), to_lanes(block.streams.T)
         ceilings = block.ceilings * (1 - ROUNDING * np.sign(block.ceilings))

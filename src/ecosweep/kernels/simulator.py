@@ -55,6 +55,10 @@ class Block:
     explodes: Callable[[Array, Array, Array], Array] | None = None
     endings: Endings = field(init=False, repr=False)
 
+    @property
+    def has_ceiling(self) -> bool:
+        return bool(np.isfinite(self.ceilings).any())
+
     def beyond(self, states: Array) -> tuple[Array, Array]:
         """Return each state's status, and the variable that is past a threshold or −1."""
         below, above = states < self.floors[:, None], states >= self.ceilings[:, None]

@@ -154,13 +154,13 @@ def meet_boundary(
     t: float,
     h: float,
     w: Lanes,
-    stratonovich: bool,
-    reflect: bool,
+    options: tuple[bool, ...],
     work: Array,
 ) -> Lanes:
     """Return the state after a step, NaN where the path ends. ``states`` holds the plain step's
     beginning, middle and end, and only the lanes that are ``near`` may depart from it."""
     x, middle, new = states
+    _, stratonovich, reflect, _, _ = options
     p, orders = load(setting, 0, CONSTANTS), load(setting, ORDERS, VARIABLES)
     floors, ceilings = load(setting, FLOORS, VARIABLES), load(setting, CEILINGS, VARIABLES)
     near &= load(held, STATUS, 1) == RUNNING

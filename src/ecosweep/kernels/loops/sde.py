@@ -9,12 +9,22 @@ from math import nan, sqrt
 
 from ecosweep.arrays import Array
 from ecosweep.kernels.compiler import compiled, inlined
-from ecosweep.kernels.lanes import Lanes, flags, fma, full, load, minimum, row_any, store
+from ecosweep.kernels.lanes import Lanes, flags, fma, full, load, minimum, row_min, row_sum, store
 from ecosweep.kernels.status import RUNNING
 from ecosweep.kernels.streams import draw, load_stream, store_stream
 
 from .boundary import CEILINGS, FLOORS, REACH, STATUS, drift, meet_boundary
-from .model import CONSTANTS, GUARDED, NOISES, VARIABLES, inside, noise, variance
+from .model import (
+    CONSTANTS,
+    GUARDED,
+    HAS_CEILING,
+    LARGEST,
+    NOISES,
+    VARIABLES,
+    clearance,
+    inside,
+    noise,
+)
 
 BATCH = 16  # steps whose random numbers are drawn together
 
@@ -31,6 +41,36 @@ def _draw(stream: Lanes, gaussian: bool, paired: bool, draws: Array) -> Lanes:
 
 
 @inlined
+def _step(
+    x: Lanes, t: float, h: float, w: Lanes, setting: Array, options: tuple[bool, ...]
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Return a plain step's middle and end, and a number that is negative near a boundary."""
+    heun, stratonovich, _, _, _ = options
+    p, floors = load(setting, 0, CONSTANTS), load(setting, FLOORS, VARIABLES)
+    f, middle, half_time = drift(x, full(t, 1), p, stratonovich), x, full(t + 0.5 * h, 1)
+    if GUARDED or heun:
+        middle = inside(fma(f, 0.5 * h, x), half_time, p)
+        kicked = x + noise(middle, half_time, p, w)
+        trial = inside(fma(f, h, kicked), half_time, p)
+        new = fma(f + drift(trial, full(t + h, 1), p, stratonovich), 0.5 * h, kicked)
+    else:
+        new = fma(f, h, x + noise(x, full(t, 1), p, w))
+    room, gap = new - floors, middle - floors
+    if HAS_CEILING:
+        ceilings = load(setting, CEILINGS, VARIABLES)
+        room, gap = minimum(ceilings - new, room), minimum(ceilings - middle, gap)
+    least = row_min(room)
+    if GUARDED:
+        least = minimum(clearance(middle, half_time, p, gap, full(REACH * REACH * h, 1)), least)
+    return middle, new, least
+
+
+@inlined
+def _is_near(x: Lanes, room: Lanes) -> Lanes:
+    return ~((room >= 0.0) & (row_sum(abs(x)) < LARGEST))
+
+
+@inlined
 def _advance(
     held: Array,
     setting: Array,
@@ -39,37 +79,36 @@ def _advance(
     dt: float,
     h: float,
     options: tuple[bool, ...],
+    wary: bool,
     draws: Array,
     work: Array,
-) -> None:
-    """Take the steps from ``first`` up to ``last``, each of length ``h``."""
-    heun, stratonovich, reflect, _, _ = options
-    p, x, root = load(setting, 0, CONSTANTS), load(held, 0, VARIABLES), sqrt(h)
-    floors, ceilings = load(setting, FLOORS, VARIABLES), load(setting, CEILINGS, VARIABLES)
-    living, step = flags(load(held, STATUS, 1) == RUNNING), first
+) -> bool:
+    """Take the steps from ``first`` up to ``last``, and say whether any came near a boundary.
+
+    Few do. So unless it is ``wary``, it takes them all without looking, and again if it has to.
+    """
+    living, root = flags(load(held, STATUS, 1) == RUNNING), sqrt(h)
+    if not wary:
+        x, least, step = load(held, 0, VARIABLES), full(0.0, 1), first
+        while step < last:
+            w = load(draws, (step & (BATCH - 1)) * NOISES, NOISES) * root
+            _, x, room = _step(x, step * dt, h, w, setting, options)
+            least, step = minimum(room, least), step + 1
+        if not flags(_is_near(x, least)) & living:
+            store(held, 0, x)
+            return False
+    x, met, step = load(held, 0, VARIABLES), False, first
     while step < last:
-        t, w = step * dt, load(draws, (step & (BATCH - 1)) * NOISES, NOISES) * root
-        f, middle, half_time = drift(x, full(t, 1), p, stratonovich), x, full(t + 0.5 * h, 1)
-        if GUARDED or heun:
-            middle = inside(fma(f, 0.5 * h, x), half_time, p)
-            kicked = x + noise(middle, half_time, p, w)
-            trial = inside(fma(f, h, kicked), half_time, p)
-            new = fma(f + drift(trial, full(t + h, 1), p, stratonovich), 0.5 * h, kicked)
-        else:
-            new = fma(f, h, x + noise(x, full(t, 1), p, w))
-        near = ~(new >= floors) | (new >= ceilings)
-        if GUARDED:
-            gap = minimum(middle - floors, ceilings - middle)
-            near |= gap * gap < variance(middle, half_time, p) * (REACH * REACH * h)
-        if flags(row_any(near)) & living:
+        w = load(draws, (step & (BATCH - 1)) * NOISES, NOISES) * root
+        middle, new, room = _step(x, step * dt, h, w, setting, options)
+        near = _is_near(new, room)
+        if flags(near) & living:
             states = x, middle, new
-            new = meet_boundary(
-                held, setting, states, row_any(near), t, h, w, stratonovich, reflect, work
-            )
-            living = flags(load(held, STATUS, 1) == RUNNING)
-        x = new
-        step += 1
+            new = meet_boundary(held, setting, states, near, step * dt, h, w, options, work)
+            living, met = flags(load(held, STATUS, 1) == RUNNING), True
+        x, step = new, step + 1
     store(held, 0, x)
+    return met
 
 
 @compiled
@@ -98,7 +137,7 @@ def sde(
         stream = batch_stream = load_stream(streams, group)
         step = first_step
         batch_end = step - step % BATCH
-        sample = 0
+        sample, wary = 0, False
         while sample < len(steps) and flags(load(held, STATUS, 1) == RUNNING):
             if step >= batch_end:
                 batch_stream, batch_end = stream, batch_end + BATCH
@@ -109,7 +148,7 @@ def sde(
                 path, stop, h = side, step + 1, fractions[sample] * dt
                 for row in range(len(held)):
                     store(side, row, load(held, row, 1))
-            _advance(path, setting, step, stop, dt, h, options, draws, work)
+            wary = _advance(path, setting, step, stop, dt, h, options, wary, draws, work)
             if not aside:
                 step = stop
             if aside or (step == steps[sample] and fractions[sample] == 0.0):

@@ -16,7 +16,7 @@ from ecosweep.engine.study import Study
 from ecosweep.kernels.layout import from_lanes
 from ecosweep.kernels.simulator import Block, Endings
 from ecosweep.kernels.tally import BATCHES, Tally
-from ecosweep.kinds.stochastic.long_run import LongRunSums
+from ecosweep.kinds.stochastic.long_run_sums import LongRunSums
 from ecosweep.kinds.stochastic.simulation import Simulation
 from ecosweep.kinds.stochastic.spec import FINAL_STATES, EnsembleSpec
 from ecosweep.model.calculus import at_states

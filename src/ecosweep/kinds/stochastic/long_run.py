@@ -3,91 +3,26 @@
 from typing import Any
 
 import numpy as np
+from scipy.special import stdtrit
 
 from ecosweep.arrays import Array, Arrays
 from ecosweep.engine.cells import sample_times
-from ecosweep.engine.outputs import WARNING, Table
 from ecosweep.engine.study import Study
+from ecosweep.kinds.stochastic.outputs import QUANTILES
 from ecosweep.kinds.stochastic.spec import EnsembleSpec
 from ecosweep.statistics.comoments import (
     BATCHES,
-    BatchSums,
-    batch_numbers,
     correlations,
     drifts,
     jackknife,
 )
-from ecosweep.statistics.quantiles import empty_sketches, merge_sketches, quantile, sketch_of
+from ecosweep.statistics.quantiles import quantile
 
-QUANTILES = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
-MEASURES = {
-    "mean": "mean over the saved times from `transient` on, and over the paths alive at each",
-    "sd": "standard deviation over the same",
-    "cv": "`sd` over the size of `mean`",
-    **{name: f"{share:.0%} of the same values lie below it" for name, share in QUANTILES.items()},
-    "autocorrelation": "correlation of a value with that of the same path one `lag` later",
-}
-TABLES = {
-    "long_run": Table(
-        ("variable",),
-        {
-            name + ending: meaning
-            for name in MEASURES
-            for ending, meaning in (("", MEASURES[name]), ("_stderr", "its standard error"))
-        }
-        | WARNING,
-        gives_way=True,
-        observable_rows=True,
-    ),
-    "correlations": Table(
-        ("variable", "other_variable"),
-        {
-            "correlation": "over the values of long_run.csv. Each pair is listed once",
-            "correlation_stderr": "its standard error",
-        },
-        gives_way=True,
-        observable_rows=True,
-    ),
-}
-
-ROUNDING = 1e-9  # keeps a saved time that is `transient` itself from falling to either side
+ROUNDING = 1e-9  # keeps a gap that is exactly on its limit from falling to either side
 FEWEST_BATCHES = 8  # with fewer, a standard error is itself uncertain by over a quarter
 MEMORIES = 5  # correlation times in a stretch of a path, for stretches to count as independent
 LEAST_SURVIVAL = 0.9
 WIDEST_GAP = 0.25  # of the forcing's period, between the phases that are saved
-
-
-class LongRunSums:
-    """Takes in a block's quantities, a window of saved times at a time."""
-
-    def __init__(self, spec: EnsembleSpec, replicates: range, quantities: int) -> None:
-        self._replicates, self._lag, self._end = replicates, spec.lag or 1, spec.time
-        self._since = (spec.transient or 0) - ROUNDING * spec.time
-        self._together, self._lagged = BatchSums((quantities + 1,)), BatchSums((quantities, 2))
-        self._sketches = empty_sketches(quantities)
-        self._recent = np.empty((quantities, 0, len(replicates)))
-
-    def covers(self, times: Array) -> Array:
-        return times >= self._since
-
-    def add(self, values: Array, times: Array) -> None:
-        """``values`` has the shape (quantities, times, paths), with NaN for ended paths."""
-        progress = (times - self._since) / (self._end - self._since) * (1 - ROUNDING)
-        batch, living = batch_numbers(self._replicates, progress), ~np.isnan(values[0])
-        clock = np.broadcast_to(times[:, None], living.shape)
-        self._together.add(np.concatenate([values, clock[None]]), living, batch)
-        sketches = [sketch_of(each[living], batch[living]) for each in values]
-        self._sketches = merge_sketches(self._sketches, np.array(sketches))
-
-        joined = np.concatenate([self._recent, values], axis=1)
-        pairs, self._recent = joined.shape[1] - self._lag, joined[:, -self._lag :]
-        if pairs > 0:
-            both = np.stack([joined[:, -pairs:], joined[:, :pairs]], axis=1)
-            self._lagged.add(both, ~np.isnan(both[0]).any(axis=0), batch[-pairs:])
-
-    def arrays(self) -> Arrays:
-        sums = {"comoments": self._together.comoments(), "lagged": self._lagged.comoments()}
-        return sums | {"sketches": self._sketches}
 
 
 def rows_of(
@@ -104,6 +39,10 @@ def rows_of(
         measures[name] = values, errors
     values, errors = jackknife(correlations, cell["lagged"])
     measures["autocorrelation"] = values[:, 0, 1], errors[:, 0, 1]
+    # So that 1.96 errors make Student's 95% interval, however few the batches are.
+    widening = stdtrit(np.count_nonzero(cell["comoments"][:, 0, 0]) - 1, 0.975) / 1.96
+    measures = {name: (value, stderr * widening) for name, (value, stderr) in measures.items()}
+    error = error * widening
     warnings = _warnings(study, cell, measures["autocorrelation"][0]) | {
         "It still drifts, so this is not the long run. Lengthen `transient` and `time`.": drifts(
             correlation[-1, :-1], error[-1, :-1]

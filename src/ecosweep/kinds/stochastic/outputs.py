@@ -1,8 +1,7 @@
 """What the kinds with random paths all store."""
 
 from ecosweep.categories import Outcome
-from ecosweep.engine.outputs import TIME, VARIABLE, Output, Table, dimension
-from ecosweep.kinds.stochastic import long_run
+from ecosweep.engine.outputs import TIME, VARIABLE, WARNING, Output, Table, dimension
 from ecosweep.kinds.stochastic.spec import FINAL_STATES
 
 MOMENTS = {
@@ -49,6 +48,14 @@ EXTINCTIONS = {
     "mean_extinction_time_stderr": "its standard error (Greenwood's)",
     "median_extinction_time": "when half of those paths have died out; NaN if they have not",
 }
+QUANTILES = {"q05": 0.05, "q50": 0.5, "q95": 0.95}
+LONG_RUN = {
+    "mean": "mean over the saved times from `transient` on, and over the paths alive at each",
+    "sd": "standard deviation over the same",
+    "cv": "`sd` over the size of `mean`",
+    **{name: f"{share:.0%} of the same values lie below it" for name, share in QUANTILES.items()},
+    "autocorrelation": "correlation of a value with that of the same path one `lag` later",
+}
 TABLES = {
     "endings": Table(
         ("outcome", "ended_by"),
@@ -60,5 +67,24 @@ TABLES = {
         gives_way=True,
         with_means=True,
     ),
-    **long_run.TABLES,
+    "long_run": Table(
+        ("variable",),
+        {
+            name + ending: meaning
+            for name in LONG_RUN
+            for ending, meaning in (("", LONG_RUN[name]), ("_stderr", "its standard error"))
+        }
+        | WARNING,
+        gives_way=True,
+        observable_rows=True,
+    ),
+    "correlations": Table(
+        ("variable", "other_variable"),
+        {
+            "correlation": "over the values of long_run.csv. Each pair is listed once",
+            "correlation_stderr": "its standard error",
+        },
+        gives_way=True,
+        observable_rows=True,
+    ),
 }
