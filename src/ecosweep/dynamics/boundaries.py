@@ -37,6 +37,8 @@ def lost_species(model: Model, values: Arrays, states: Array, duration: float) -
     ``values`` are those of one cell, and ``states`` has a column for each path.
     """
     lost = (states == 0) & model.populations[:, None]
+    if not lost.any():
+        return lost
     there = values | {TIME.name: duration * spread_points(PROBES if model.forced else 1, 1).T}
     gains = [list(model.equations.values())]
     if model.reactions:

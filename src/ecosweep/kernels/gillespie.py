@@ -46,6 +46,7 @@ class Gillespie(Simulator):
             REACTIONS=len(rates),
             KICKS=len(kicks),
             TIMED=timed,
+            SINGULAR=not all(rate.is_polynomial(*model.symbols) for rate in rates),
             FRACTIONAL=not all(part.is_Integer for change in changes for part in change),
         )
         self.formulas.add("propensities", [_without_noise(rate) for rate in rates])

@@ -27,7 +27,6 @@ from ecosweep.model.noise import at_own_zeros, stratonovich_drift, variances
 LARGEST = 1e150  # its square is still a number
 ROUNDING = 1e-10  # by which a variable that holds all of a conserved total may fall short of it
 SWITCHES = {
-    "scheme": "heun",
     "calculus": "stratonovich",
     "boundary": "reflect",
     "distribution": "gaussian",
@@ -66,8 +65,9 @@ class Langevin(Simulator):
     def run(self, block: Block, windows: Iterable[Array]) -> Iterator[Array]:
         variables, count, dt = len(block.start), len(block.streams), float(block.options["dt"])
         options = tuple(block.options.get(name) == value for name, value in SWITCHES.items())
-        guarded = options[0] and block.options["boundary"] == "auto"
-        function = self._kernel(GUARDED=guarded, HAS_CEILING=block.has_ceiling)
+        heun = block.options["scheme"] == "heun"
+        guarded = heun and block.options["boundary"] == "auto"
+        function = self._kernel(HEUN=heun, GUARDED=guarded, HAS_CEILING=block.has_ceiling)
         paths = to_lanes(_at_the_start(block), spare=np.nan)
         sides, streams = aligned(paths.shape), to_lanes(block.streams.T)
         ceilings = block.ceilings * (1 - ROUNDING * np.sign(block.ceilings))
@@ -104,7 +104,7 @@ def _at_the_start(block: Block) -> Array:
     """Return the rows that loops/boundary.py keeps of each path."""
     status, variable = block.beyond(block.start[:, None])
     state = np.where(status == codes.RUNNING, block.start, np.nan)
-    rows = [*state, *block.start, *0 * block.start, *status, 0, *variable]
+    rows = np.concatenate([state, block.start, 0 * block.start, status, [0], variable])
     # The stream's second word is as random as the numbers that it yields, and is none of them.
     uniform = ((block.streams[:, 1] >> np.uint64(12)) + 0.5) / 2.0**52
-    return np.vstack([np.tile(np.array(rows)[:, None], len(uniform)), uniform])
+    return np.concatenate([np.repeat(rows[:, None], len(uniform), axis=1), uniform[None]])

@@ -62,9 +62,11 @@ class Block:
     def beyond(self, states: Array) -> tuple[Array, Array]:
         """Return each state's status, and the variable that is past a threshold or −1."""
         below, above = states < self.floors[:, None], states >= self.ceilings[:, None]
-        cases = [below.any(axis=0), above.any(axis=0)]
-        status = np.select(cases, [codes.CROSSED, codes.CAPPED], codes.RUNNING)
-        return status, np.select(cases, [below.argmax(axis=0), above.argmax(axis=0)], -1)
+        crossed, capped = below.any(axis=0), above.any(axis=0)
+        status = np.where(crossed, codes.CROSSED, np.where(capped, codes.CAPPED, codes.RUNNING))
+        return status, np.where(
+            crossed | capped, np.where(crossed, below, above).argmax(axis=0), -1
+        )
 
 
 class Simulator(ABC):
@@ -79,8 +81,8 @@ class Simulator(ABC):
 
 
 def outcomes(status: Array, words: Mapping[float, Outcome] = OUTCOMES) -> Array:
-    cases = [status == code for code in words]
-    return np.select(cases, list(words.values()), Outcome.COMPLETED).astype(np.int8)
+    by_code = [int(words.get(code, Outcome.COMPLETED)) for code in range(int(codes.TRAPPED))]
+    return np.array(by_code, np.int8)[status.astype(int)]
 
 
 def on_thresholds(block: Block, states: Array) -> Array:

@@ -160,7 +160,7 @@ def meet_boundary(
     """Return the state after a step, NaN where the path ends. ``states`` holds the plain step's
     beginning, middle and end, and only the lanes that are ``near`` may depart from it."""
     x, middle, new = states
-    _, stratonovich, reflect, _, _ = options
+    stratonovich, reflect, _, _ = options
     p, orders = load(setting, 0, CONSTANTS), load(setting, ORDERS, VARIABLES)
     floors, ceilings = load(setting, FLOORS, VARIABLES), load(setting, CEILINGS, VARIABLES)
     near &= load(held, STATUS, 1) == RUNNING

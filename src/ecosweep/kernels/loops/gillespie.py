@@ -46,6 +46,7 @@ from .model import (
     HAS_CEILING,
     KICKS,
     REACTIONS,
+    SINGULAR,
     TIMED,
     VARIABLES,
     bounds,
@@ -82,6 +83,7 @@ def _run(held: Array, stream_rows: Array, setting: Array, busy: int, work: Array
     x, t, events = load(held, 0, VARIABLES), load(held, TIME, 1), load(held, EVENTS, 1)
     next_sample, stream = load(held, NEXT_SAMPLE, 1), load_stream(stream_rows, 0)
     most, window = load(held, MOST_EVENTS, 1), load(held, WINDOW, 1)
+    undefined = False
     while True:
         first, later = next_bits(stream)
         second, later = next_bits(later)
@@ -90,10 +92,9 @@ def _run(held: Array, stream_rows: Array, setting: Array, busy: int, work: Array
             bound = row_sum(bounds(where(x == 0.0, TRACE, x), t, p, window))
             now = where(bound < inf, t + minimum(-logarithm / bound, window), t)
         rates = propensities(x, now, p)
-        negative = row_any(~(rates >= 0.0))
-        if flags(negative) & busy:
+        if SINGULAR and undefined:
             rates = _rates_from_inside(x, now, p, rates)
-            negative = row_any(~(rates >= 0.0))
+        negative = row_any(~(rates >= 0.0))
         sums = running_sum(rates)
         total = take(sums, LAST, 1)
         if TIMED:
@@ -126,6 +127,9 @@ def _run(held: Array, stream_rows: Array, setting: Array, busy: int, work: Array
         if HAS_CEILING:
             ends |= row_any(new >= load(setting, CEILINGS, VARIABLES))
         if flags(waits | ends) & busy:
+            if SINGULAR and not undefined and flags(row_any(rates != rates)) & busy:
+                undefined = True  # found out only here, which spares every other event the test
+                continue
             break
         x, t, events, stream, window = new, next_event, counted, later, next_window
 

@@ -36,6 +36,7 @@ HAS_CEILING: bool
 NOISES: int
 LAWS: int  # totals that both the drift and the noise conserve
 LARGEST: float
+HEUN: bool
 GUARDED: bool  # whether steps near a boundary are corrected
 
 def inside(x: Lanes, t: Lanes, p: Lanes) -> Lanes: ...
@@ -54,6 +55,7 @@ def shock(x: Lanes, t: Lanes, p: Lanes, w: Lanes, later: Lanes) -> Lanes: ...
 # Reactions
 REACTIONS: int
 KICKS: int
+SINGULAR: bool  # whether a rate may be 0/0
 FRACTIONAL: bool  # whether a change may be no whole number
 
 def bounds(x: Lanes, t: Lanes, p: Lanes, h: Lanes) -> Lanes: ...

@@ -9,7 +9,18 @@ from math import nan, sqrt
 
 from ecosweep.arrays import Array
 from ecosweep.kernels.compiler import compiled, inlined
-from ecosweep.kernels.lanes import Lanes, flags, fma, full, load, minimum, row_min, row_sum, store
+from ecosweep.kernels.lanes import (
+    Lanes,
+    flags,
+    fma,
+    full,
+    load,
+    maximum,
+    minimum,
+    row_min,
+    row_sum,
+    store,
+)
 from ecosweep.kernels.status import RUNNING
 from ecosweep.kernels.streams import draw, load_stream, store_stream
 
@@ -18,6 +29,7 @@ from .model import (
     CONSTANTS,
     GUARDED,
     HAS_CEILING,
+    HEUN,
     LARGEST,
     NOISES,
     VARIABLES,
@@ -44,30 +56,32 @@ def _draw(stream: Lanes, gaussian: bool, paired: bool, draws: Array) -> Lanes:
 def _step(
     x: Lanes, t: float, h: float, w: Lanes, setting: Array, options: tuple[bool, ...]
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """Return a plain step's middle and end, and a number that is negative near a boundary."""
-    heun, stratonovich, _, _, _ = options
-    p, floors = load(setting, 0, CONSTANTS), load(setting, FLOORS, VARIABLES)
+    """Return a plain step's middle and end, and a number that is negative if a boundary is within
+    reach of its noise."""
+    stratonovich = options[0]
+    p = load(setting, 0, CONSTANTS)
     f, middle, half_time = drift(x, full(t, 1), p, stratonovich), x, full(t + 0.5 * h, 1)
-    if GUARDED or heun:
+    if HEUN:
         middle = inside(fma(f, 0.5 * h, x), half_time, p)
         kicked = x + noise(middle, half_time, p, w)
         trial = inside(fma(f, h, kicked), half_time, p)
         new = fma(f + drift(trial, full(t + h, 1), p, stratonovich), 0.5 * h, kicked)
     else:
         new = fma(f, h, x + noise(x, full(t, 1), p, w))
-    room, gap = new - floors, middle - floors
+    if not GUARDED:
+        return middle, new, full(0.0, 1)
+    gap = middle - load(setting, FLOORS, VARIABLES)
     if HAS_CEILING:
-        ceilings = load(setting, CEILINGS, VARIABLES)
-        room, gap = minimum(ceilings - new, room), minimum(ceilings - middle, gap)
-    least = row_min(room)
-    if GUARDED:
-        least = minimum(clearance(middle, half_time, p, gap, full(REACH * REACH * h, 1)), least)
-    return middle, new, least
+        gap = minimum(load(setting, CEILINGS, VARIABLES) - middle, gap)
+    return middle, new, clearance(middle, half_time, p, gap, full(REACH * REACH * h, 1))
 
 
 @inlined
-def _is_near(x: Lanes, room: Lanes) -> Lanes:
-    return ~((room >= 0.0) & (row_sum(abs(x)) < LARGEST))
+def _is_near(x: Lanes, lowest: Lanes, highest: Lanes, clear: Lanes, setting: Array) -> Lanes:
+    room = lowest - load(setting, FLOORS, VARIABLES)
+    if HAS_CEILING:
+        room = minimum(load(setting, CEILINGS, VARIABLES) - highest, room)
+    return ~(minimum(minimum(row_min(room), clear), LARGEST - row_sum(abs(x))) >= 0.0)
 
 
 @inlined
@@ -89,19 +103,21 @@ def _advance(
     """
     living, root = flags(load(held, STATUS, 1) == RUNNING), sqrt(h)
     if not wary:
-        x, least, step = load(held, 0, VARIABLES), full(0.0, 1), first
+        x = lowest = highest = load(held, 0, VARIABLES)
+        least, step = full(0.0, 1), first
         while step < last:
             w = load(draws, (step & (BATCH - 1)) * NOISES, NOISES) * root
-            _, x, room = _step(x, step * dt, h, w, setting, options)
-            least, step = minimum(room, least), step + 1
-        if not flags(_is_near(x, least)) & living:
+            _, x, clear = _step(x, step * dt, h, w, setting, options)
+            lowest, highest, least = minimum(lowest, x), maximum(highest, x), minimum(least, clear)
+            step += 1
+        if not flags(_is_near(x, lowest, highest, least, setting)) & living:
             store(held, 0, x)
             return False
     x, met, step = load(held, 0, VARIABLES), False, first
     while step < last:
         w = load(draws, (step & (BATCH - 1)) * NOISES, NOISES) * root
-        middle, new, room = _step(x, step * dt, h, w, setting, options)
-        near = _is_near(new, room)
+        middle, new, clear = _step(x, step * dt, h, w, setting, options)
+        near = _is_near(new, new, new, clear, setting)
         if flags(near) & living:
             states = x, middle, new
             new = meet_boundary(held, setting, states, near, step * dt, h, w, options, work)
@@ -141,7 +157,7 @@ def sde(
         while sample < len(steps) and flags(load(held, STATUS, 1) == RUNNING):
             if step >= batch_end:
                 batch_stream, batch_end = stream, batch_end + BATCH
-                stream = _draw(stream, options[3], options[4], draws)
+                stream = _draw(stream, options[2], options[3], draws)
             path, stop, h = held, min(steps[sample], batch_end), dt
             aside = step == steps[sample] and fractions[sample] > 0.0
             if aside:
