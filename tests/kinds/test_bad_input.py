@@ -18,6 +18,7 @@ MODEL = {
     "definitions": {"crowding": "X/K"},
     "equations": {"X": "r*X*(1 - crowding)"},
 }
+SEASONAL = MODEL | {"season": {"length": "K", "reset": {"X": "X/2"}}}
 DECAY = {
     "variables": {"X": 9},
     "parameters": {"d": 1},
@@ -65,6 +66,23 @@ FAULTS = {
         ({"plot": {"x": "Z"}}, "plot.x: 'Z' is neither swept nor a variable"),
     ],
     "noise": [
+        ({"transient": 10}, "transient: leaves too little of the run"),
+        ({"lag": 1}, "lag: is for the long run. Give `transient`"),
+        ({"transient": 1, "lag": 0.03, "samples": 11}, "lag: … Make it a multiple of 1"),
+        ({"ceiling": {"x": 9}}, "ceiling.x: … Did you mean 'X'?"),
+        ({"ceiling": {"X": 1}}, "ceiling.X: is not above the start"),
+        ({"model": MODEL | {"nonnegative": ["x"]}}, "model.nonnegative.x: … Did you mean 'X'?"),
+        ({"model": MODEL | {"nonnegative": "X"}}, "model.nonnegative: … a list of variables"),
+        ({"model": SEASONAL}, "dt: has no effect on a model with a `season`"),
+        (
+            {"model": SEASONAL, "dt": None, "noise": {"K": 1}},
+            "noise.K: sets the length of a season",
+        ),
+        (
+            {"model": SEASONAL, "dt": None, "noise": {"spare": 1}},
+            "noise.spare: is not in the model",
+        ),
+        ({"model": SEASONAL, "dt": None, "noise": "demographic"}, "noise: cannot be demographic"),
         ({"dt": 0}, "dt: must be greater than 0"),
         ({"dt": None}, "dt: is missing"),
         ({"dt": 20}, "dt: 20 is longer than `time`"),

@@ -280,3 +280,18 @@ def test_a_species_that_is_rare_only_at_the_returns_is_not_dying_out():
     starts = {"samples": 256, "box": {name: [0.1, 0.8] for name in "xyz"}}
     table = ecosweep.run({"kind": "basins", "model": model, "starts": starts}).tables["summary"]
     assert table["fate"].tolist() == ["undecided"]  # they near a heteroclinic cycle
+
+
+def test_only_the_listed_variables_are_populations():
+    equations = {"N": "N*(1 + e - N)", "e": "-0.5 - e"}
+    model = {"variables": {"N": 1, "e": 0}, "equations": equations, "nonnegative": ["N"]}
+    path = ecosweep.run({"kind": "trajectories", "model": model, "time": 80}).tables["summary"]
+    assert path["final"].tolist() == pytest.approx([0.5, -0.5])
+    starts = {"samples": 16, "box": {"N": [0.1, 2], "e": [-2, 2]}}
+    fates = ecosweep.run({"kind": "basins", "model": model, "starts": starts}).tables["summary"]
+    assert fates["fate"].tolist() == ["equilibrium"]
+    model["nonnegative"] = ["e"]
+    assert (
+        ecosweep.run({"kind": "orbits", "model": model}).tables["summary"]["behaviour"][0]
+        == "extinct"
+    )

@@ -73,6 +73,14 @@ def test_the_config_guide(text, tmp_path):
         assert load_model(written)["variables"]
 
 
+@pytest.mark.parametrize(
+    "text", blocks("docs/methods-stochastic.md", "yaml"), ids=lambda text: text[:8]
+)
+def test_the_stochastic_examples_are_healthy(text):
+    (study,) = parse_yaml(text).values()
+    assert ecosweep.run(study).warnings == []
+
+
 def test_the_readme_example(tmp_path):
     (tmp_path / "config.yaml").write_text(blocks("README.md", "yaml")[0], encoding="utf-8")
     run_in(tmp_path)

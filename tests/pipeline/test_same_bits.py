@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 import xarray as xr
 from projects import STUDIES, assert_same_bits
@@ -27,7 +28,8 @@ CASES = {
     "basins of a sample": FLUXES
     | {"kind": "basins", "time": 2000, "starts": {"samples": 40, "box": {"X": [0, 4]}}},
     "orbits": FLUXES | {"kind": "orbits", "transient": 20, "keep": 30},
-    "noise": NOISY | {"kind": "noise", "time": 4, "samples": 9},
+    "noise": NOISY
+    | {"kind": "noise", "time": 4, "samples": 9, "transient": 1, "ceiling": {"X": 2}},
     "spectrum": NOISY
     | {"kind": "spectrum", "time": 40, "burn_in": 5, "sample_interval": 0.5, "segment": 20},
     "gillespie": {
@@ -36,6 +38,7 @@ CASES = {
         "sweep": {"d": [1.4, 1.2], "a": [0.04, 0.5]},
         "time": 3,
         "samples": 7,
+        "transient": 1,
         "replicates": 1100,
     },
 }
@@ -44,7 +47,16 @@ every_kind = pytest.mark.parametrize("study", CASES.values(), ids=CASES)
 
 @every_kind
 def test_shards_and_threads(study, tmp_path):
-    assert_same_bits(stored(study, tmp_path, shards=7, threads=2), ecosweep.run(study).data)
+    whole = ecosweep.run(study)
+    assert_same_bits(stored(study, tmp_path, shards=7, threads=2), whole.data)
+    for name in (
+        {"endings", "long_run", "correlations"} & set(whole.tables) if "replicates" in study else ()
+    ):
+        rows = xr.open_zarr(
+            tmp_path / "it" / "data.zarr", group=f"gathered-tables/{name}", consolidated=False
+        )
+        for column, values in whole.tables[name].select_dtypes("number").items():
+            np.testing.assert_array_equal(rows[column], values)
 
 
 @every_kind

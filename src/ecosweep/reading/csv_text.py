@@ -21,11 +21,11 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
 
 def read_table(path: Path) -> pd.DataFrame:
     """Only an empty cell is missing: a variable may be called NA."""
-    texts = dict.fromkeys(("warning", "variable", "parameter"), str)
+    texts = dict.fromkeys(("warning", "variable", "other_variable", "ended_by", "parameter"), str)
     table = pd.read_csv(path, keep_default_na=False, na_values=[""], dtype=texts, **_EXACT_FLOATS)
     if table.empty:  # no value says which columns hold words
         return table.astype(object)
-    return table.fillna({"warning": ""})
+    return table.fillna({"warning": "", "ended_by": ""})
 
 
 def _as_text(cell: Any) -> Any:
