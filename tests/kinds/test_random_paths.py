@@ -156,7 +156,7 @@ def test_the_step_that_a_warning_names_will_do(case):
 def test_the_default_burn_in_covers_the_way_from_the_start():
     found = row("burn_in_too_short")
     assert found["variance"] == pytest.approx(2e6, rel=0.03)  # its error is 0.7%
-    assert "drift" not in found["warning"]
+    assert found["warning"] == ""
     assert "drift" in row("burn_in_too_short", burn_in=5)["warning"]
 
 
@@ -257,3 +257,24 @@ def test_new_names_give_way_to_the_users():
     np.testing.assert_allclose(endings["fraction_"], endings["fraction"] / np.e, rtol=0.05)
     assert "sd_" in result.tables["long_run"]
     assert "variability" in result.figures()
+
+
+def test_halving_is_never_rounded_to_nothing():
+    reactions = {"halve": {"rate": 1, "change": {"C": "-C/2"}}}
+    model = {"variables": {"C": 1e-9}, "reactions": reactions}
+    data = ecosweep.run({"kind": "gillespie", "model": model, "time": 30}).data
+    np.testing.assert_allclose(data["final_state"][:, 0], 1e-9 / 2.0 ** data["events"])
+
+
+def test_the_long_run_of_a_seasonal_flow_meets_every_phase_or_says_so():
+    model = {"variables": {"N": 1}, "parameters": {"m": 2}, "equations": {"N": "-m*N"}}
+    model["season"] = {"length": 1, "reset": {"N": "N + 1"}}
+    study = {"kind": "noise", "model": model, "noise": {"m": 1e-3}, "time": 100, "transient": 20}
+    even, census, aliased = (
+        ecosweep.run(study | {"replicates": 32, "samples": samples}).tables["long_run"].iloc[0]
+        for samples in (None, 101, 501)
+    )
+    assert even["mean"] == pytest.approx(0.5, abs=0.005)  # the discrepancy of the phases
+    assert census["mean"] == pytest.approx(1 / (1 - np.exp(-2)), rel=1e-4)
+    assert (even["warning"], census["warning"]) == ("", "")
+    assert "aliased" in aliased["warning"]

@@ -141,3 +141,22 @@ def test_far_from_any_boundary_auto_changes_no_bit():
         for boundary in ("auto", "absorb")
     )
     assert auto["final_state"].equals(absorb["final_state"])
+
+
+@pytest.mark.parametrize("dt", [0.1, 0.02])
+def test_a_quasi_extinction_time_under_multiplicative_noise(dt):
+    # The logarithm of Gompertz's population is Ornstein and Uhlenbeck's process.
+    law = stats.norm(-0.25, 0.5)
+    exact = quad(lambda y: 8 * law.sf(y) / law.pdf(y), np.log(0.3), 0)[0]
+    settings = {"dt": dt, "time": 400, "samples": 2, "replicates": 20_000}
+    result = noisy("-X*log(X)/2", "X/2", extinction={"X": 0.3}, **settings)
+    found = result.tables["summary"].iloc[0]
+    assert_within_error(found["mean_extinction_time"], exact, found["mean_extinction_time_stderr"])
+    assert result.warnings == []
+
+
+def test_a_gene_frequency_with_mutation_has_a_beta_law():
+    settings = {"dt": 0.5, "time": 3000, "transient": 300}
+    result = noisy("(1 - 2*X)/100", "sqrt(X*(1 - X)/100)", 0.5, **settings)
+    assert_law(result, stats.beta(2, 2))
+    assert result.warnings == []

@@ -27,6 +27,7 @@ def noise_orders(
     both = variances(terms) + at_own_zeros(model, variances(terms))
     there, at_zero = np.split(at_states(model, both, states, values | {TIME.name: times}), 2)
     # The variance shrinks by SHRUNK to twice the order. The limits lie between the usual orders.
+    at_zero = np.where(there > 0, at_zero, np.nan)  # a probe may lie beyond a frequency's range
     persists, slow = ((at_zero > there * SHRUNK**power).any(axis=1) for power in (0.25, 1.9))
     return np.select([persists | ~model.populations[:, None], slow], [0, 0.5], 1)
 

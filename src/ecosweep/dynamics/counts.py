@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import sympy
 
 from ecosweep.arrays import Array, Arrays
 from ecosweep.model.calculus import at_states
@@ -36,9 +37,15 @@ def as_counts(model: Model, kicks: Mapping[str, Expr], values: Arrays, starts: A
     moved = (sizes > 0).any(axis=0) & ~kicked
     whole = moved & _is_whole(sizes).all(axis=0)
     slack = SLACK * np.where(sizes > 0, sizes, 1).min(axis=0, initial=1) * moved
+    # Changes in proportion to the state, such as a halving, have no smallest one.
+    scaled = [
+        any(sympy.S(row.get(name, 0)).has(*model.symbols) for row in rows[1:])
+        for name in model.variables
+    ]
+    slack *= whole | ~np.array(scaled)[:, None]
     nearest = np.floor(starts + 0.5)
     counted = np.where(whole | (np.abs(starts - nearest) < slack), nearest, starts)
-    exact = np.abs(starts - nearest) <= ROUNDING * np.maximum(np.abs(starts), 1)
+    exact = np.abs(starts - nearest) <= ROUNDING * np.abs(starts)
     return Counts(whole, kicked, slack, counted, whole & ~exact)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache, reduce
 
 import numpy as np
+import sympy
 
 from ecosweep.arrays import Array
 from ecosweep.kernels import status as codes
@@ -20,12 +21,16 @@ from ecosweep.kernels.simulator import (
     on_thresholds,
     outcomes,
 )
-from ecosweep.model.functions import Expr, absolute, minimum, without_cancellation
+from ecosweep.model.functions import Expr, absolute, maximum, minimum, sqrt, without_cancellation
 from ecosweep.model.model import Model
 from ecosweep.model.noise import at_own_zeros, stratonovich_drift, variances
 
 LARGEST = 1e150  # its square is still a number
 ROUNDING = 1e-10  # by which a variable that holds all of a conserved total may fall short of it
+# In standard deviations of a step, how near a boundary must be for that step to be corrected. One
+# step in 1e15 goes beyond the first. The time to a threshold also feels the skew that a Gaussian
+# step lacks, by about 15/reach², so the second is for a population that has one.
+REACH, WIDE_REACH = 8, 40
 SWITCHES = {
     "calculus": "stratonovich",
     "boundary": "reflect",
@@ -51,15 +56,17 @@ class Langevin(Simulator):
         self.formulas.add("rates", rates)
         self.formulas.add("noise", combine(increments, terms), w=increments)
         self.formulas.add("stratonovich_drift", stratonovich_drift(model, terms))
-        self.formulas.add("variance", variances(terms))
+        truncated = [[*map(_truncated, term)] for term in terms]
+        self.formulas.add("truncated_noise", combine(increments, truncated), w=increments)
+        self.formulas.add("variance", variances(truncated))
         self.formulas.add("rates_at_zero", at_own_zeros(model, rates))
         # A trial point that strays below zero is mirrored, as a population's rates may not exist.
         mirrored = [x if x.name in model.signed else absolute(x) for x in model.symbols]
         self.formulas.add("inside", mirrored)
-        gaps, (reach,) = input_rows("g", len(rates)), input_rows("r", 1)
-        pairs = zip(gaps, variances(terms), strict=True)
-        clearances = [gap**2 - reach * variance for gap, variance in pairs if variance] or [0]
-        self.formulas.add("clearance", [reduce(minimum, clearances)], gap=gaps, reach=[reach])
+        gaps, reaches = input_rows("g", len(rates)), input_rows("r", len(rates))
+        rows = zip(gaps, reaches, variances(truncated), strict=True)
+        clearances = [gap**2 - reach * variance for gap, reach, variance in rows if variance] or [0]
+        self.formulas.add("clearance", [reduce(minimum, clearances)], gap=gaps, reach=reaches)
         self._kernel = cache(lambda **switches: kernel("sde", self.formulas.text(**switches)))
 
     def run(self, block: Block, windows: Iterable[Array]) -> Iterator[Array]:
@@ -72,7 +79,11 @@ class Langevin(Simulator):
         sides, streams = aligned(paths.shape), to_lanes(block.streams.T)
         ceilings = block.ceilings * (1 - ROUNDING * np.sign(block.ceilings))
         walls = np.clip([*block.floors, *ceilings], -LARGEST, LARGEST)
-        setting = in_every_lane(np.concatenate([block.constants, walls, block.particulars]))
+        ends = (block.floors > 1e-290) | np.isfinite(block.ceilings)
+        reaches = np.where(ends & (block.particulars[:variables] > 0), WIDE_REACH, REACH) ** 2
+        setting = in_every_lane(
+            np.concatenate([block.constants, walls, reaches, block.particulars])
+        )
         work = aligned((32 * self._noises, WIDTH)), aligned((self._laws * variables + 1, WIDTH))
         reached = 0
         for times in windows:
@@ -98,6 +109,12 @@ class Langevin(Simulator):
             variable.astype(int),
             overshot=overshot,
         )
+
+
+def _truncated(amplitude: Expr) -> Expr:
+    """Give √(p·(1 − p)) no noise, instead of no value, once a step has taken p past 1."""
+    roots = (root for root in sympy.S(amplitude).atoms(sqrt) if root.args[0].func != maximum)
+    return sympy.S(amplitude).xreplace({root: sqrt(maximum(root.args[0], 0)) for root in roots})
 
 
 def _at_the_start(block: Block) -> Array:

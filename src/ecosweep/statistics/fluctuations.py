@@ -39,3 +39,13 @@ def _measure(path: Array, spacing: float) -> tuple[float, ...]:
         periodicity = float(peak.max() - correlation[changes[0] : changes[1]].min()) / 2
         lag = float(changes[1] + peak.argmax()) * spacing
     return level, spread, spread / abs(level) if level else np.nan, periodicity, lag
+
+
+def phase_discrepancy(times: Array, period: float) -> float:
+    """Return the most by which any part of a period gets more or less than its share of the times.
+
+    >>> phase_discrepancy(np.arange(8) / 2, 2.0)
+    0.25
+    """
+    phases = np.sort((times / period + 1e-9) % 1)  # a whole period may have been rounded down
+    return round(float(np.ptp(phases - np.arange(len(times)) / len(times))) + 1 / len(times), 7)

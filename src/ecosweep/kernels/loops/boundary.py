@@ -40,21 +40,21 @@ from .model import (
     LAWS,
     VARIABLES,
     inside,
-    noise,
     rates,
     rates_at_zero,
     stratonovich_drift,
+    truncated_noise,
     variance,
 )
 
-REACH = 8.0  # standard deviations of a step, which one step in 1e15 exceeds
 QUADRATIC = 1.5  # the largest variance over squared mean for that branch of Andersen's scheme
 VANISHED = 1e-9  # of a rate, when its variable is all but zero
 TRACE, NOTHING = 1e-100, 1e-40  # in place of zero, for a rate that is 0/0; and what that leaves
 AT_ZERO, RAREST = 1e-300, 1e-290  # the floor of a threshold at zero, and a value clear of it
 
 # What describes a cell, after its constants. An order is the power by which the noise vanishes.
-FLOORS, CEILINGS, ORDERS, WEIGHTS = (CONSTANTS + block * VARIABLES for block in range(4))
+# A boundary is within reach if its squared distance is under REACHES times a step's variance.
+FLOORS, CEILINGS, REACHES, ORDERS, WEIGHTS = (CONSTANTS + block * VARIABLES for block in range(5))
 # What is kept of a path, after its state. It crosses a threshold unseen once its CHANCE reaches 1.
 FINAL, OVERSHOT = VARIABLES, 2 * VARIABLES
 STATUS, END_TIME, ENDED_BY, CHANCE = range(3 * VARIABLES, 3 * VARIABLES + 4)
@@ -118,8 +118,8 @@ def _split_step(
         x = _kept_up(x, fma(f + ahead, 0.25 * h, x), barred)
         if half == 0:
             lifted = where(x == 0.0, TRACE, inside(x, end, p))
-            kick, spread = noise(lifted, end, p, w), variance(lifted, end, p) * h
-            close = (x * x < REACH * REACH * spread) | (x == 0.0)
+            kick, spread = truncated_noise(lifted, end, p, w), variance(lifted, end, p) * h
+            close = (x * x < load(setting, REACHES, VARIABLES) * spread) | (x == 0.0)
             positive = where(close, _positive_kick(x, kick, spread, orders), maximum(0.0, x + kick))
             # Within Feller's condition the process stays clear of zero, whatever this stage does.
             touched = barred & (positive == 0.0) & (2.0 * inflow * x * h < spread)
@@ -168,7 +168,8 @@ def meet_boundary(
     barred, split = (orders > 0.0) & ~(inflow < -blur), near & ~near
     if GUARDED:
         spread = variance(middle, full(t + 0.5 * h, 1), p) * h
-        close = (middle * middle < REACH * REACH * spread) | (new < minimum(floors, AT_ZERO))
+        close = middle * middle < load(setting, REACHES, VARIABLES) * spread
+        close |= new < minimum(floors, AT_ZERO)
         split = near & row_any((barred & close) | (new != new))
         if flags(split):
             careful = _split_step(x, t, h, w, setting, barred, inflow, stratonovich)
@@ -187,7 +188,11 @@ def meet_boundary(
     if GUARDED:
         # The split step has seen to a zero at which the noise vanishes.
         porous = near & (spread > 0.0) & ~(lower & barred & (floors <= AT_ZERO))
-        chances = where(porous, exp(-2.0 * before * after / spread), 0.0)
+        # With noise in proportion to a population, it is the logarithm that makes a bridge.
+        logarithms = log_of_normal(x / wall) * log_of_normal(new / wall) * middle * middle
+        geometric = (orders == 1.0) & (minimum(minimum(x, new), wall) > AT_ZERO)
+        distances = where(geometric, abs(logarithms), before * after)
+        chances = where(porous, exp(-2.0 * distances / spread), 0.0)
         chance = load(held, CHANCE, 1) / maximum(1.0 - row_sum(chances), 0.0)
         store(held, CHANCE, chance)
         crossed |= (chance >= 1.0) & (chances == row_max(chances)) & ~row_any(crossed)

@@ -24,7 +24,7 @@ from ecosweep.kernels.lanes import (
 from ecosweep.kernels.status import RUNNING
 from ecosweep.kernels.streams import draw, load_stream, store_stream
 
-from .boundary import CEILINGS, FLOORS, REACH, STATUS, drift, meet_boundary
+from .boundary import CEILINGS, FLOORS, REACHES, STATUS, drift, meet_boundary
 from .model import (
     CONSTANTS,
     GUARDED,
@@ -73,7 +73,7 @@ def _step(
     gap = middle - load(setting, FLOORS, VARIABLES)
     if HAS_CEILING:
         gap = minimum(load(setting, CEILINGS, VARIABLES) - middle, gap)
-    return middle, new, clearance(middle, half_time, p, gap, full(REACH * REACH * h, 1))
+    return middle, new, clearance(middle, half_time, p, gap, load(setting, REACHES, VARIABLES) * h)
 
 
 @inlined

@@ -31,16 +31,23 @@ def analyse(study: Study[NoiseSpec], data: xr.Dataset) -> Tables:
         for name in ("msd_slope", "msd_slope_stderr", "msd_slope_linear"):
             table[name] /= np.where(divisor == 0, np.nan, divisor)
         table["msd_slope_stderr"] = table["msd_slope_stderr"].abs()
-    survivors, diverged = table.pop("survivors"), table.pop("diverged")
+    survivors, diverged, starters = map(table.pop, ("survivors", "diverged", "@starters"))
     counts, shared = extinctions(study, data), [*map(study.free, EXTINCTIONS)]
     table[shared] = counts[shared]
-    remedy = "" if study.model_text.get("season") else " Try a shorter `dt`."
+    spec = study.spec
+    # A study of when paths end need not hear that none is left to fit.
+    wants_a_slope = (
+        not (spec.extinction or spec.ceiling)
+        or bool(spec.fit_per)
+        or spec.fit_window != [0, spec.time]
+    )
+    remedy = "If they truly explode, set `ceiling`."
+    remedy += "" if study.model_text.get("season") else " Otherwise try a shorter `dt`."
     warnings = {
-        "The start is at or below `extinction`, or at or above `ceiling`.": table.pop("@starters")
-        == 0,
-        f"Some paths overflowed or lost their value.{remedy}": diverged > 0,
+        "The start is at or below `extinction`, or at or above `ceiling`.": starters == 0,
+        f"Some paths overflowed or lost their value. {remedy}": diverged > 0,
         "Some paths were too stiff for the solver within a season.": counts["@step_limit"] > 0,
-        "No path survives the fit's window.": survivors == 0,
+        "No path survives the fit's window.": (survivors == 0) & wants_a_slope,
         "Under 30 paths survive the fit's window, so errors are rough.": (
             survivors.between(1, FEWEST_SURVIVORS - 1)
         ),

@@ -68,7 +68,7 @@ def analyse(study: Study[SpectrumSpec], data: xr.Dataset) -> Tables:
             (table["peak_frequency"] == 0) & (table["peak_frequency_linear"] > 0)
         ),
         "The fit does not pin down a frequency and a damping.": (
-            table["peak_power"].notna() & table["fit_frequency"].isna()
+            (table["peak_frequency"] > 0) & table["fit_frequency"].isna()
         ),
         "The spectrum departs from the fitted form by over 20%.": table["@misfit"] > NOTABLE_MISFIT,
     }

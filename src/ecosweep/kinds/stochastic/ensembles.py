@@ -50,7 +50,7 @@ class Ensemble:
             stable = stable_near(model, found, starts)
             self.equilibrium = np.where(np.isnan(self.equilibrium), stable, self.equilibrium)
         self.forcing_period = np.zeros(simulation.count)
-        if model.forced:
+        if model.features and model.flows:
             self.forcing_period = analyse_forcing(model, simulation.values, np.abs(starts)).period
         texts = tuple(text for _, text in sorted(study.observables.items()))
         self.tally, self.observables = _tally(model, texts)

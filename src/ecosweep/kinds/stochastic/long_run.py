@@ -16,13 +16,14 @@ from ecosweep.statistics.comoments import (
     drifts,
     jackknife,
 )
+from ecosweep.statistics.fluctuations import phase_discrepancy
 from ecosweep.statistics.quantiles import quantile
 
-ROUNDING = 1e-9  # keeps a gap that is exactly on its limit from falling to either side
 FEWEST_BATCHES = 8  # with fewer, a standard error is itself uncertain by over a quarter
 MEMORIES = 5  # correlation times in a stretch of a path, for stretches to count as independent
 LEAST_SURVIVAL = 0.9
-WIDEST_GAP = 0.25  # of the forcing's period, between the phases that are saved
+UNEVEN = 0.3  # a discrepancy of the saved phases: four even ones get a sine's mean and spread right
+UNEVEN_WITH_RESETS = 0.03  # a mean errs by half this share of a reset's jump
 
 
 def rows_of(
@@ -80,11 +81,12 @@ def _warnings(study: Study[EnsembleSpec], cell: Arrays, autocorrelation: Array) 
         memory = (spec.lag or 1) * (1 + autocorrelation) / (1 - autocorrelation)
     short = (study.replicates <= BATCHES // 2) & (counts.max() < MEMORIES * memory)
 
-    times, period, gap = sample_times(spec), cell["forcing_period"], 0.0
+    times, period = sample_times(spec), float(cell["forcing_period"])
     times = times[times >= (spec.transient or 0)]
-    if 0 < period < times[-1] - times[0] and not study.model_text.get("season"):
-        phases = np.sort(times / period % 1)
-        gap = np.diff(phases, append=phases[0] + 1).max()
+    uneven = phase_discrepancy(times, period) if 0 < period < times[-1] - times[0] else 0
+    aliased = uneven > UNEVEN
+    if study.model_text.get("season"):  # to save only at the resets is to take a census
+        aliased = UNEVEN_WITH_RESETS < uneven < 1
     return {
         "No path outlasts `transient`.": batches == 0,
         "Over a tenth of the paths end, so this is the long run of those that live.": (
@@ -93,7 +95,6 @@ def _warnings(study: Study[EnsembleSpec], cell: Arrays, autocorrelation: Array) 
         "There are too few independent samples, so errors are rough. Raise `replicates`.": (
             (0 < batches < FEWEST_BATCHES) | short
         ),
-        "The saved times meet few phases of the forcing, which is aliased. Raise `samples`.": (
-            gap > WIDEST_GAP + ROUNDING
-        ),
+        "The saved times meet few phases of the season or the forcing, which is aliased. Raise "
+        "`samples`.": aliased,
     }

@@ -15,11 +15,13 @@ from ecosweep.limits import check_limit
 from ecosweep.model.calculus import at_states
 from ecosweep.model.noise import DEMOGRAPHIC, check_seasonal, noise_terms
 from ecosweep.model.program import evaluate
+from ecosweep.statistics.fluctuations import phase_discrepancy
 from ecosweep.statistics.quantiles import empty_sketches
 
 # Nearly 16 groups of lanes, and it divides the numbers of replicates that people ask for.
 BLOCK = 250
 STEPS_IN_A_SEASON = 40  # roughly, for the estimate of cost
+CHOICES, EVEN_PHASES = 100, 0.005  # numbers of saved times to try; a discrepancy that will do
 MOST_SAVED = 20_001  # times, by default
 
 
@@ -84,24 +86,33 @@ def plan_ensemble(given: EnsembleSettings, draft: Draft) -> EnsembleOptions:
 
 
 def _saved_times(given: EnsembleSettings, draft: Draft) -> tuple[int, int]:
-    """Return their number, and the lag in saved times. By default they fit the lag, and a map is
-    saved once in each season."""
+    """Return their number, and the lag in saved times. By default they fit the lag. A map is
+    saved once in each season, and the long run of a seasonal flow at all phases of the season."""
     counts = np.array([given.samples - 1])
     if "samples" not in given.model_fields_set:
         seasons = given.time / draft.season_lengths
         counts = np.arange(counts[0], MOST_SAVED)
         if not draft.model.flows and _is_whole(seasons).all() and np.ptp(seasons) == 0:
             counts = np.insert(counts, 0, [round(seasons[0])] * int(seasons[0] < MOST_SAVED))
-    if given.lag is None:
-        return int(counts[0]) + 1, 1
     if given.transient is None:
-        raise InputError("is for the long run. Give `transient` too, or remove it.", "lag")
-    lags = given.lag * counts / given.time
+        if given.lag is not None:
+            raise InputError("is for the long run. Give `transient` too, or remove it.", "lag")
+        return int(counts[0]) + 1, 1
+    lags = np.ones(len(counts)) if given.lag is None else given.lag * counts / given.time
     if not (fitting := np.flatnonzero(_is_whole(lags))).size:
         spacing = given.time / counts[0]
         remedy = f"Make it a multiple of {spacing:.12g}, or change `samples`."
         raise InputError(f"must be a whole number of saved intervals. {remedy}", "lag")
-    return int(counts[fitting[0]]) + 1, round(lags[fitting[0]])
+    chosen = fitting[0]
+    if draft.model.season and draft.model.flows:
+        grids = (np.linspace(0, given.time, count + 1) for count in counts[fitting[:CHOICES]])
+        late = (times[times >= min(given.transient, given.time)] for times in grids)
+        uneven = [
+            max(phase_discrepancy(times, each) for each in set(draft.season_lengths))
+            for times in late
+        ]
+        chosen = fitting[np.argmin(np.maximum(uneven, EVEN_PHASES))]
+    return int(counts[chosen]) + 1, round(lags[chosen])
 
 
 def _is_whole(numbers: Array) -> Array:
