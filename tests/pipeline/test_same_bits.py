@@ -99,3 +99,16 @@ def test_xarray_opens_each_shard_with_the_swept_names_as_coordinates(study, tmp_
         for name in {"final", "regime", "lyapunov", "centre", "equilibrium"} & set(shard.data_vars):
             part = whole[name].sel(shard[name].coords).transpose(*shard[name].dims)
             xr.testing.assert_equal(part, shard[name])
+
+
+def test_shards_beyond_the_paths_whose_last_states_are_kept(tmp_path):
+    many = CASES["noise"] | {
+        "sweep": {},
+        "time": 0.1,
+        "transient": 0,
+        "samples": 2,
+        "replicates": 160_000,
+    }
+    data = stored(many, tmp_path, shards=5)
+    assert "final_state" not in data
+    assert_same_bits(data, ecosweep.run(many).data)

@@ -10,12 +10,7 @@ from ecosweep.engine.cells import sample_times
 from ecosweep.engine.study import Study
 from ecosweep.kinds.stochastic.outputs import QUANTILES
 from ecosweep.kinds.stochastic.spec import EnsembleSpec
-from ecosweep.statistics.comoments import (
-    BATCHES,
-    correlations,
-    drifts,
-    jackknife,
-)
+from ecosweep.statistics.comoments import BATCHES, correlations, drifts, jackknife
 from ecosweep.statistics.fluctuations import phase_discrepancy
 from ecosweep.statistics.quantiles import quantile
 

@@ -12,6 +12,7 @@ from ecosweep.figures.view import View
 from ecosweep.kinds.stochastic.spec import EnsembleSpec
 
 MOST_QUANTITIES, MOST_PAIRS = 3, 6
+VISIBLE = 0.01  # a smaller share cannot be told from none in a figure
 
 
 def _column(view: View[EnsembleSpec], table: str, column: str, **where: str) -> xr.DataArray:
@@ -31,7 +32,7 @@ def measure(view: View[EnsembleSpec], table: str, column: str, label: str, **whe
 def endings(view: View[EnsembleSpec]) -> Iterator[Drawing]:
     """A result that was stored by the first release has only what its tables allow."""
     fractions = view.tables["summary"].get(view.study.free("extinct_fraction"))
-    if fractions is not None and fractions.any():
+    if fractions is not None and fractions.max() >= VISIBLE:
         share = measure(view, "summary", "extinct_fraction", "share that dies out")
         time = measure(view, "summary", "mean_extinction_time", "mean time to extinction")
         caption = "Extinctions within the run. Where some paths persist, the mean is a lower bound."
@@ -46,7 +47,8 @@ def endings(view: View[EnsembleSpec]) -> Iterator[Drawing]:
                 label = f"share where {view.symbol(name)} {end}"
                 share = measure(view, "endings", "fraction", label, outcome=outcome, ended_by=name)
                 shares.append(replace(share, limits=(0, 1)))
-        yield from response(view, "endings", shares[:MOST_PAIRS], "What ends the paths first.")
+        if len(shares) > 1 or view.study.spec.ceiling:
+            yield from response(view, "endings", shares[:MOST_PAIRS], "What ends the paths first.")
 
 
 def long_run(view: View[EnsembleSpec]) -> Iterator[Drawing]:
