@@ -51,7 +51,8 @@ def test_a_stored_result_is_the_computed_one_wherever_its_folder_is_moved(study,
 
 def test_a_coarse_step_is_warned_of_everywhere_and_a_fine_one_nowhere():
     result = ecosweep.run(COARSE)
-    assert result.warnings == ["The step `dt` alone changes the linear variance by over 5%."]
+    (warning,) = result.warnings
+    assert warning.startswith("The step `dt` alone changes a mean, a variance or survival by")
     assert "The step `dt`" in repr(result)
     assert "The step <code>dt</code>" in result._repr_html_()
     with pytest.warns(UserWarning, match="The step `dt`") as issued:
