@@ -188,3 +188,13 @@ def test_a_swept_name_may_be_called_drift():
 def test_a_start_below_the_threshold_is_named_as_the_cause():
     _, tables = line({}, extinction={"X": "floor"}, sweep={"floor": [2, 0]}, replicates=2)
     assert list(tables["summary"]["warning"].str.contains("The start is")) == [True, False]
+
+
+def test_the_step_is_blamed_when_it_errs_and_hardly_ever_when_it_does_not():
+    sweep = {"A": between(0.2, 0.2001, 200), "scheme": ["heun", "euler"]}
+    settings = {"start": {"X": 0.6, "Y": 1}, "time": 6, "samples": 2, "replicates": 1}
+    data, _ = birth_rate_noise(sweep=sweep, **settings)
+    # Euler's scheme adds exp(dt·t) − 1, or 35%, to a squared amplitude, and Heun's under 1%.
+    blamed = data["safe_dt"].notnull().mean("A")
+    assert blamed.sel(scheme="heun") <= 0.01
+    assert blamed.sel(scheme="euler") >= 0.95

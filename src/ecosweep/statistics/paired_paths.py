@@ -12,6 +12,7 @@ STRETCHES = 4  # of the run, so that a late error is not lost in an early spread
 FEWEST_PAIRS = 8
 # In standard errors: chance gives the first once in 50,000 tests. Single times are many more tests.
 CLEAR, CLEAR_AT_ONE_TIME, CLEAR_COUNT = 5, 7, 3
+DOUBT = 2  # standard errors taken off a clear difference, as the largest of many overstates
 NEGLIGIBLE = 0.01  # of a variable's largest size, or of its largest spread
 ROUNDING = 1e-9
 
@@ -56,7 +57,7 @@ def _mean_gap(sums: Array, counts: Array, clear: float) -> Array:
     count = counts.sum(axis=-1)
     mean = sums.sum(axis=-1) / count
     error = np.sqrt(((sums - mean[..., None] * counts) ** 2).sum(axis=-1)) / count
-    return np.where(np.abs(mean) > clear * error, np.abs(mean), 0)
+    return np.where(np.abs(mean) > clear * error, np.abs(mean) - DOUBT * error, 0)
 
 
 def _ratio_gap(squares: Array) -> Array:
@@ -65,4 +66,4 @@ def _ratio_gap(squares: Array) -> Array:
     rest = np.maximum(sums[..., None] - squares, 0)
     error = np.log(rest[0] / rest[1]).std(axis=-1) * np.sqrt(paths - 1)
     ratio = sums[0] / sums[1]
-    return np.where(np.abs(np.log(ratio)) > CLEAR * error, np.abs(ratio - 1), 0)
+    return np.where(np.abs(np.log(ratio)) > CLEAR * error, np.abs(ratio - 1) - DOUBT * error, 0)
