@@ -24,7 +24,8 @@ def noise_orders(
     """Say how each population's noise vanishes at zero: 1 if in proportion to it or faster, ½ if
     more slowly, as a square root does, and 0 if it does not or the variable is signed."""
     states, times = _probes(starts, duration)
-    both = variances(terms) + at_own_zeros(model, variances(terms))
+    gained = variances(terms)
+    both = gained + at_own_zeros(model, gained)
     there, at_zero = np.split(at_states(model, both, states, values | {TIME.name: times}), 2)
     # The variance shrinks by SHRUNK to twice the order. The limits lie between the usual orders.
     at_zero = np.where(there > 0, at_zero, np.nan)  # a probe may lie beyond a frequency's range

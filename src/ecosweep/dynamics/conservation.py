@@ -26,12 +26,16 @@ LARGEST_DRAW = 2**40  # a polynomial of degree d vanishes by chance once in this
 PRIME = 2**61 - 1  # modulo which numbers stay short, for a quick proof that there is no law
 
 
-@lru_cache(maxsize=64)
 def conservation_laws(model: Model, noise: Vectors = ()) -> Vectors:
     """Return a basis of the laws that hold in every cell, with a weight for each variable.
 
     They also hold under each term of the ``noise``.
     """
+    return _laws(model, noise)  # so that the cache has one key, whether or not noise is given
+
+
+@lru_cache(maxsize=64)
+def _laws(model: Model, noise: Vectors) -> Vectors:
     null_space = partial(_null_space, model, noise)
     try:
         if not null_space(sympy.GF(PRIME))[0]:

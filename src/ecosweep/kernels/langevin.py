@@ -58,13 +58,14 @@ class Langevin(Simulator):
         self.formulas.add("stratonovich_drift", stratonovich_drift(model, terms))
         truncated = [[*map(_truncated, term)] for term in terms]
         self.formulas.add("truncated_noise", combine(increments, truncated), w=increments)
-        self.formulas.add("variance", variances(truncated))
+        gained = variances(truncated)
+        self.formulas.add("variance", gained)
         self.formulas.add("rates_at_zero", at_own_zeros(model, rates))
         # A trial point that strays below zero is mirrored, as a population's rates may not exist.
         mirrored = [x if x.name in model.signed else absolute(x) for x in model.symbols]
         self.formulas.add("inside", mirrored)
         gaps, reaches = input_rows("g", len(rates)), input_rows("r", len(rates))
-        rows = zip(gaps, reaches, variances(truncated), strict=True)
+        rows = zip(gaps, reaches, gained, strict=True)
         clearances = [gap**2 - reach * variance for gap, reach, variance in rows if variance] or [0]
         self.formulas.add("clearance", [reduce(minimum, clearances)], gap=gaps, reach=reaches)
         self._kernel = cache(lambda **switches: kernel("sde", self.formulas.text(**switches)))

@@ -28,6 +28,7 @@ ROUNDER = 1.5 * 2.0**52
 ONE_BITS = 0x3FF0000000000000
 SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
 SMALLEST_NORMAL = 2.0**-1022
+TRACE, NOTHING = 1e-100, 1e-40  # in place of zero, for a rate that is 0/0; and what that leaves
 
 EXP_SERIES = tuple(1 / factorial(k) for k in range(2, 14))
 ATANH_SERIES = tuple(2 / (2 * k + 1) for k in range(1, 11))

@@ -11,6 +11,7 @@ import numpy as np
 from ecosweep.arrays import Array, total
 
 BATCHES = 32  # with fewer, an error is itself uncertain by over an eighth
+FEWEST_BATCHES = 8  # and with fewer than these, by over a quarter
 
 
 def _parts(comoments: Array) -> tuple[Array, Array, Array]:

@@ -6,8 +6,6 @@ import numpy as np
 
 from ecosweep.arrays import Array
 
-BATCHES = 32  # whose scatter gives the errors: fewer make those rough, and each stores a spectrum
-
 
 @dataclass(frozen=True)
 class Segments:

@@ -31,7 +31,7 @@ from ecosweep.kernels.lanes import (
 )
 from ecosweep.kernels.status import CAPPED, CROSSED, ESCAPED, RUNNING
 from ecosweep.kernels.streams import unit_interval
-from ecosweep.kernels.vecmath import exp, log_of_normal
+from ecosweep.kernels.vecmath import NOTHING, TRACE, exp, log_of_normal
 
 from .model import (
     CONSTANTS,
@@ -49,7 +49,6 @@ from .model import (
 
 QUADRATIC = 1.5  # the largest variance over squared mean for that branch of Andersen's scheme
 VANISHED = 1e-9  # of a rate, when its variable is all but zero
-TRACE, NOTHING = 1e-100, 1e-40  # in place of zero, for a rate that is 0/0; and what that leaves
 AT_ZERO, RAREST = 1e-300, 1e-290  # the floor of a threshold at zero, and a value clear of it
 
 # What describes a cell, after its constants. An order is the power by which the noise vanishes.

@@ -38,7 +38,7 @@ from ecosweep.kernels.streams import (
     store_stream,
     unit_interval,
 )
-from ecosweep.kernels.vecmath import log_of_normal
+from ecosweep.kernels.vecmath import NOTHING, TRACE, log_of_normal
 
 from .model import (
     CONSTANTS,
@@ -55,7 +55,6 @@ from .model import (
     propensities,
 )
 
-TRACE, NOTHING = 1e-100, 1e-40  # in place of zero, for a rate that is 0/0; and what that leaves
 PROPOSALS = 4.0  # in a window, and the most by which the next may be longer or shorter
 BRIEFEST = 1e-15  # of the time itself: a window that no longer moves it
 

@@ -12,13 +12,13 @@ from ecosweep.engine.tables import Tables, per_cell, swept, warn
 from ecosweep.kinds.spectrum.outputs import TABLES
 from ecosweep.kinds.spectrum.spec import NOTABLE_BIAS, SpectrumSpec
 from ecosweep.kinds.stochastic.tables import step_warnings
+from ecosweep.statistics.comoments import FEWEST_BATCHES
 from ecosweep.statistics.oscillator_fit import Spectrum, misfit, stderr
 from ecosweep.statistics.peaks import exact_peak
 from ecosweep.statistics.whittle import Expectation, fit_spectrum
 
 # The limits for warnings, some of whose texts quote them.
 NOTABLE_MISFIT = 0.2  # relative, beyond sampling error: the form is only an approximation anyway
-FEWEST_BATCHES = 8  # with fewer, a standard error is itself uncertain by over a quarter
 ALIASED_PEAK = 0.7  # of the Nyquist frequency: the upper flank of a higher peak folds back
 # If the last of this many parts of a spectrum has this share of the peak's height, more is beyond.
 TAIL_PARTS, ALIASED_TAIL = 9, 0.05

@@ -11,8 +11,8 @@ from ecosweep.kernels.layout import from_lanes
 from ecosweep.kinds.spectrum.spec import COMPUTED, NOTABLE_BIAS, SpectrumSpec
 from ecosweep.kinds.stochastic.simulation import ExactSimulation, LangevinSimulation, Simulation
 from ecosweep.kinds.stochastic.steps import at_zero, safe_steps
-from ecosweep.statistics.comoments import BatchSums, batch_numbers
-from ecosweep.statistics.welch import BATCHES, Segments
+from ecosweep.statistics.comoments import BATCHES, BatchSums, batch_numbers
+from ecosweep.statistics.welch import Segments
 
 TREND_SAMPLES = 64  # in half a segment
 

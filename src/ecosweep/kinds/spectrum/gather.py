@@ -8,8 +8,8 @@ from ecosweep.engine.pieces import Pieces
 from ecosweep.engine.study import Study
 from ecosweep.kinds.spectrum.spec import SpectrumSpec
 from ecosweep.kinds.stochastic.spec import STEPS
-from ecosweep.statistics.comoments import correlations, drifts, jackknife
-from ecosweep.statistics.welch import BATCHES, Segments
+from ecosweep.statistics.comoments import BATCHES, correlations, drifts, jackknife
+from ecosweep.statistics.welch import Segments
 
 KEPT = ("equilibrium", "jacobian", "noise_covariance", "sample_path", *STEPS)
 ELSEWHERE = 3  # linear standard deviations: paths whose mean is so far off are at another attractor

@@ -10,11 +10,10 @@ from ecosweep.engine.cells import sample_times
 from ecosweep.engine.study import Study
 from ecosweep.kinds.stochastic.outputs import QUANTILES
 from ecosweep.kinds.stochastic.spec import EnsembleSpec
-from ecosweep.statistics.comoments import BATCHES, correlations, drifts, jackknife
+from ecosweep.statistics.comoments import BATCHES, FEWEST_BATCHES, correlations, drifts, jackknife
 from ecosweep.statistics.fluctuations import phase_discrepancy
 from ecosweep.statistics.quantiles import quantile
 
-FEWEST_BATCHES = 8  # with fewer, a standard error is itself uncertain by over a quarter
 MEMORIES = 5  # correlation times in a stretch of a path, for stretches to count as independent
 LEAST_SURVIVAL = 0.9
 UNEVEN = 0.3  # a discrepancy of the saved phases: four even ones get a sine's mean and spread right

@@ -19,7 +19,7 @@ def _column(view: View[EnsembleSpec], table: str, column: str, **where: str) -> 
     """Return the column of the one row in each cell that ``where`` picks."""
     rows = view.tables[table]
     for key, value in where.items():
-        rows = rows[rows[free_name(key, view.dims)].fillna("") == value]
+        rows = rows[rows[free_name(key, view.dims)] == value]
     column = view.study.free(column) if table == "summary" else free_name(column, view.dims)
     return replace(view, tables={table: rows}).by_cell(table, column)
 
@@ -41,7 +41,7 @@ def endings(view: View[EnsembleSpec]) -> Iterator[Drawing]:
         keys = [free_name(key, view.dims) for key in ("outcome", "ended_by")]
         listed = view.tables["endings"][keys] if "endings" in view.tables else None
         shares = []
-        for outcome, name in [] if listed is None else listed.fillna("").drop_duplicates().values:
+        for outcome, name in [] if listed is None else listed.drop_duplicates().values:
             if outcome in ("extinct", "ceiling"):
                 end = "dies out" if outcome == "extinct" else "reaches its ceiling"
                 label = f"share where {view.symbol(name)} {end}"
