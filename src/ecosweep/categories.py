@@ -59,6 +59,7 @@ class Outcome(Category):
     NEGATIVE_RATE = auto()
     CEILING = auto()
     OVERDRAWN = auto()  # a reaction took more than there was
+    PILED_UP = auto()  # events or switches came ever faster
 
 
 class Oscillation(Category):
@@ -99,6 +100,7 @@ class Doubt(Category):
     QUASIPERIODIC = auto()
     TRANSIENT = auto()  # the part that was kept is not yet the long run
     GROWING = auto()  # a variable goes ever further, but has not passed the bound yet
+    PILED_UP = auto()
 
 
 class Bifurcation(Category):

@@ -134,6 +134,9 @@ def _check(plan: Plan) -> None:
     for row in rows:
         fields = zip(row, "<<>>>>>", widths, strict=True)
         print("  ".join(f"{text:{side}{width}}" for text, side, width in fields))
+    for name, study in plan.studies.items():
+        for text in study.warnings:
+            print(f"Warning, of {name}: {text}")
     stored = size(sum(study.bytes for study in plan.studies.values()))
     print(f"The config is valid. In all, roughly {stored} and {duration(overall)} on one core.")
 

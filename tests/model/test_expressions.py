@@ -8,7 +8,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from ecosweep.errors import InputError
-from ecosweep.model.expressions import parse, to_text
+from ecosweep.model.expressions import parse
+from ecosweep.model.printing import to_text
 from ecosweep.model.program import evaluate
 
 VALUES = {"X": 0.7, "Y": 1.9, "k": -0.3}

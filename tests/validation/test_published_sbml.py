@@ -1,4 +1,7 @@
-"""Other people's SBML files: the Discrete Stochastic Models Test Suite, and BioModels entries."""
+"""Other people's SBML files: the semantic and the stochastic test suites, and BioModels entries."""
+
+import os
+from pathlib import Path
 
 import libsbml
 import numpy as np
@@ -7,13 +10,12 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import ecosweep
-from ecosweep.errors import InputError
 from ecosweep.model.calculus import at_states
 from ecosweep.model.loading import load_model
 from ecosweep.model.model import build_model
 
 
-@pytest.mark.parametrize("case", [1, 2, 6, 9, 11, 19, 20, 30])
+@pytest.mark.parametrize("case", [1, 2, 6, 9, 11, 19, 20, 28, 30])
 def test_dsmts(reference_data, case):
     stem, n = reference_data / "dsmts" / f"{case:05}", 10_000
     exact = pd.read_csv(f"{stem}-results.csv")
@@ -37,9 +39,35 @@ def test_dsmts(reference_data, case):
         assert (abs(variance - sigma**2) <= 5.5 * sigma**2 * np.sqrt(2 / n)).all()
 
 
-def test_the_dsmts_case_with_an_event_is_refused(reference_data):
-    with pytest.raises(InputError, match="does not support events"):
-        load_model(reference_data / "dsmts" / "00028-sbml-l3v1.xml")
+# Those of the semantic test suite that differ most. `make validate` runs all that are at hand.
+WITH_EVENTS = [199, 372, 996, 1204, 1211, 1240]
+
+
+def suite_cases():
+    folder = Path(os.environ.get("ECOSWEEP_REFERENCE_DATA", "")) / "sbml-events"
+    every = sorted(int(path.name[:5]) for path in folder.glob("*-settings.txt"))
+    return every if every and os.environ.get("ECOSWEEP_VALIDATE") else WITH_EVENTS
+
+
+@pytest.mark.parametrize("case", suite_cases())
+def test_the_semantic_suite(reference_data, case):
+    stem = reference_data / "sbml-events" / f"{case:05}"
+    lines = Path(f"{stem}-settings.txt").read_text().splitlines()
+    settings = {key: value.strip() for key, _, value in (line.partition(":") for line in lines)}
+    expected = pd.read_csv(f"{stem}-results.csv", skipinitialspace=True)
+    study = {"time": settings["duration"], "samples": int(settings["steps"]) + 1}
+    path = f"{stem}-sbml-l3v2.xml"
+    document = libsbml.readSBMLFromFile(path)
+    amounts, wanted = settings["amount"].replace(",", " ").split(), {}
+    for name in expected.columns[1:]:
+        species, power = document.getModel().getSpecies(name), 0
+        if species and document.getModel().getCompartment(species.getCompartment()).isSetSize():
+            power = (name in amounts) - species.getHasOnlySubstanceUnits()
+        wanted[f"of_{name}"] = f"{name}*{species.getCompartment()}^{power}" if power else name
+    data = ecosweep.run({"kind": "trajectories", "model": path, "observables": wanted} | study).data
+    tolerances = {"atol": float(settings["absolute"]), "rtol": float(settings["relative"])}
+    for name in expected.columns[1:]:
+        np.testing.assert_allclose(data[f"of_{name}"], expected[name], **tolerances)
 
 
 def libsbml_equations(path, names):

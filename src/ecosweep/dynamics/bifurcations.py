@@ -13,9 +13,11 @@ import numpy as np
 from ecosweep.arrays import Array, Arrays, in_batches, join, rank_in_group, select
 from ecosweep.dynamics.critical_points import solve_critical
 from ecosweep.dynamics.equilibria import Equilibria, find_equilibria, is_community, model_faces
+from ecosweep.dynamics.threshold_points import threshold_points
 from ecosweep.model.model import Model
 
 BISECTIONS = 8  # of a gap in the scan, before Newton's method takes over
+FINE_BISECTIONS = 24  # more, in its place, for what happens on a threshold
 CHANGES_IN_A_GAP = 4  # on average over a line: a point exactly on a bifurcation makes two
 SCANNED_TOGETHER = 4096  # cells in memory at once
 FACES_TOGETHER = 2**17  # and cells times faces, as each face may hold an equilibrium
@@ -100,8 +102,24 @@ def _on_lines(model: Model, name: str, scan: Array, lines: Arrays) -> Arrays:
     if not len(brackets["line"]):
         nothing = select(lines, slice(0)) | {name: scan[:0]}
         return solve_critical(model, name, nothing, np.empty((len(model.variables), 0)), scan[:0])
+    brackets = _narrowed(model, name, lines, brackets, BISECTIONS)
+    critical = solve_critical(model, name, *_at_ends(model, name, lines, brackets))
+    if not model.thresholds:
+        return critical
+    width = _width(brackets, brackets["low"])
+    fine = _narrowed(model, name, lines, brackets | {"width": width}, FINE_BISECTIONS)
+    return join(
+        [critical, threshold_points(model, name, *_at_ends(model, name, lines, fine), critical)]
+    )
+
+
+def _width(brackets: Arrays, at: Array) -> Array:
+    return np.maximum(brackets["high"] - brackets["low"], NARROWEST * np.abs(at))
+
+
+def _narrowed(model: Model, name: str, lines: Arrays, brackets: Arrays, bisections: int) -> Arrays:
     most = CHANGES_IN_A_GAP * np.bincount(brackets["line"])
-    for _ in range(BISECTIONS):
+    for _ in range(bisections):
         middle = (brackets["low"] + brackets["high"]) / 2
         rows = _census(model, select(lines, brackets["line"]) | {name: middle}, brackets["face"])
         there = _sums(rows["code"], rows["cell"], len(middle))
@@ -111,13 +129,19 @@ def _on_lines(model: Model, name: str, scan: Array, lines: Arrays) -> Arrays:
         changed = np.flatnonzero(halves["below"] != halves["above"])
         its_line = halves["line"][changed]
         brackets = select(halves, changed[rank_in_group(its_line) < most[its_line]])
+    return brackets
 
+
+def _at_ends(
+    model: Model, name: str, lines: Arrays, brackets: Arrays
+) -> tuple[Arrays, Array, Array]:
+    """Return the cell and the state of each equilibrium at the ends, and its bracket's width."""
     both = join([brackets, brackets])
     ends = select(lines, both["line"]) | {name: np.concatenate([brackets["low"], brackets["high"]])}
-    width = np.maximum(both["high"] - both["low"], NARROWEST * np.abs(ends[name]))
+    width = both["width"] if "width" in both else _width(both, ends[name])
     rows = _census(model, ends, both["face"])
     if is_community(model):  # with thousands of brackets, the end with more equilibria must do
         low, high = np.bincount(rows["cell"], minlength=len(width)).reshape(2, -1)
         rows = select(rows, np.concatenate([low >= high, low < high])[rows["cell"]])
     end = rows["cell"]
-    return solve_critical(model, name, select(ends, end), rows["state"].T, width[end])
+    return select(ends, end), rows["state"].T, width[end]

@@ -46,8 +46,8 @@ def lost_species(model: Model, values: Arrays, states: Array, duration: float) -
     if model.reactions:
         changes = [(each.rate, each.change) for each in model.reactions.values()]
         gains = [[rate * change.get(x, 0) for x in model.variables] for rate, change in changes]
+    gains += [[each.assignments.get(name, 0) for name in model.variables] for each in model.jumps]
     if model.season:
-        gains.append([model.season.reset.get(name, 0) for name in model.variables])
         there |= dict.fromkeys(model.season.integrals, np.ones(()))
     expressions = [part for gain in gains for part in gain]
     while lost.any():

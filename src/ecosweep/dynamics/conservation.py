@@ -1,6 +1,6 @@
 """Linear conservation laws: weighted sums of the variables, such as S + I + R, that never change.
 
-The weights are the null space of the rates, and of a season's jumps, at a few random states. The
+The weights are the null space of the rates, and of the jumps, at a few random states. The
 arithmetic is exact, so units do not matter. Each call of a function counts as an unknown of its
 own, so a law that rests on an identity such as sin² + cos² = 1 is missed, but none is invented.
 """
@@ -16,7 +16,7 @@ from sympy.polys.matrices import DomainMatrix
 from sympy.polys.polyerrors import NotInvertible
 
 from ecosweep.arrays import Array
-from ecosweep.model.functions import Expr
+from ecosweep.model.functions import Expr, choose, step
 from ecosweep.model.model import Model, names_in
 from ecosweep.model.program import evaluate
 
@@ -82,6 +82,12 @@ def _null_space(
             known[part] = value(part.base, known, sample) ** int(part.exp)
         elif part.is_Rational:
             known[part] = field.convert(part.p) / field.convert(part.q)
+        elif part.func == choose:  # a law must hold on either branch, so on any blend of them
+            condition, then, otherwise = part.args
+            share = value(step(condition), known, sample)
+            known[part] = share * value(then, known, sample) + (1 - share) * value(
+                otherwise, known, sample
+            )
         elif fixed.get(part, part) != part:
             known[part] = value(fixed[part], known, sample)
         elif names_in([part]) <= model.parameters.keys():
@@ -91,8 +97,9 @@ def _null_space(
         return known[part]
 
     changes = [list(model.equations.values()), *map(list, noise)]
-    if model.season:
-        changes.append([model.season.reset.get(x.name, x) - x for x in model.symbols])
+    changes += [
+        [each.assignments.get(x.name, x) - x for x in model.symbols] for each in model.jumps
+    ]
     size, rows = len(model.variables), []
     for sample in range(size):
         known: dict[Expr, Any] = {}

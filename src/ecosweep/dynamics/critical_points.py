@@ -224,7 +224,17 @@ def _sort_of_zero(model: Model, name: str, cells: Arrays, states: Array, width: 
     """Tell the types apart by the equilibria that meet there, counted on either side."""
     if not len(width):
         return np.empty(0, int)
-    # Those that meet are the ones that come much closer when the parameter does.
+    fewer, more = meeting_branches(model, name, cells, states, width)
+    kind = sort_by_branches(fewer, more)
+    on_boundary = (states == 0).any(axis=0) & (fewer > 0)  # the other branch may not be real
+    return np.where((kind < 0) & on_boundary, Bifurcation.TRANSCRITICAL, kind)
+
+
+def meeting_branches(
+    model: Model, name: str, cells: Arrays, states: Array, width: Array
+) -> tuple[Array, Array]:
+    """Count the equilibria that come much closer when the parameter does: on the side that has
+    fewer of them, and on the other."""
     counts = []
     for side in (-1, 1):
         distances = []
@@ -237,11 +247,12 @@ def _sort_of_zero(model: Model, name: str, cells: Arrays, states: Array, width: 
         counts.append(
             (close <= CLOSING_IN * far + ACCURACY * np.abs(states).max(axis=0)).sum(axis=0)
         )
-    fewer, more = np.minimum(*counts), np.maximum(*counts)
+    return np.minimum(*counts), np.maximum(*counts)
+
+
+def sort_by_branches(fewer: Array, more: Array) -> Array:
+    """Return the type of bifurcation, or −1 for none."""
     cases = [(fewer == 0) & (more > 0), (fewer == 1) & (more == 3), more >= 2]
-    on_boundary = (states == 0).any(axis=0) & (fewer > 0)  # the other branch may not be real
     return np.select(
-        cases,
-        [Bifurcation.FOLD, Bifurcation.PITCHFORK, Bifurcation.TRANSCRITICAL],
-        np.where(on_boundary, Bifurcation.TRANSCRITICAL, -1),
+        cases, [Bifurcation.FOLD, Bifurcation.PITCHFORK, Bifurcation.TRANSCRITICAL], -1
     )

@@ -7,7 +7,7 @@ import numpy as np
 from ecosweep.arrays import Array, Arrays
 from ecosweep.categories import Outcome
 from ecosweep.kernels.flow import Paths
-from ecosweep.model.functions import maximum, minimum
+from ecosweep.model.functions import JUMPING, Expr, maximum, minimum
 from ecosweep.model.model import Model
 from ecosweep.model.program import evaluate
 
@@ -28,10 +28,20 @@ def floors(model: Model, extinction: Mapping[str, str], values: Arrays) -> Array
 
 def can_underflow(model: Model) -> Array:
     """Mark the variables that can come to be exactly zero only by sinking below 1e-280. The others
-    have a reset that may give zero by design."""
-    resets = model.season.reset if model.season else {}
-    exact = (name for name, reset in resets.items() if reset == 0 or reset.has(minimum, maximum))
-    return ~np.isin(model.variables, list(exact))
+    may be set to zero by design, or be held there by a switch."""
+    exact = [
+        name
+        for event in model.jumps
+        for name, new in event.assignments.items()
+        if new == 0 or new.has(minimum, maximum, *JUMPING) or (model.events and new.is_Add)
+    ]
+    exact += [name for name, rate in model.equations.items() if _stops_at_zero(rate, name)]
+    return ~np.isin(model.variables, exact)
+
+
+def _stops_at_zero(rate: Expr, name: str) -> bool:
+    levels = (call.args[0].as_coeff_Mul()[1] for call in rate.atoms(*JUMPING))
+    return any(level.is_Symbol and level.name == name for level in levels)
 
 
 def underflowed(model: Model, paths: Paths) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 from ecosweep.arrays import Array, Arrays, total
 from ecosweep.dynamics.equilibria import Equilibria
 from ecosweep.dynamics.equilibria.level import dependent_variables, has_level, unit_weights
+from ecosweep.dynamics.equilibria.thresholds import on_a_threshold
 from ecosweep.model.calculus import at_states, linearise
 from ecosweep.model.functions import TIME
 from ecosweep.model.model import Model
@@ -53,7 +54,8 @@ def cycle_times(model: Model, values: Arrays, states: Array) -> Array:
 def linear_equation(
     model: Model, noise: str | Mapping[str, str], states: Array, values: Arrays
 ) -> Arrays:
-    """Return ``jacobian`` and ``noise_covariance``, shape (cells, n, n), NaN where a state is.
+    """Return ``jacobian`` and ``noise_covariance``, shape (cells, n, n), NaN where a state is,
+    or lies on a threshold.
 
     Noise that changes a conserved total has no stationary theory, and its covariance is NaN.
     """
@@ -75,5 +77,5 @@ def linear_equation(
         jacobian = matrices["jacobian"]
         rate = np.abs(total(jacobian.diagonal().T)) / (2 * (len(states) - len(weights)))
         jacobian[dependent_variables(model)] -= rate * weights
-    missing = np.isnan(states[0])
+    missing = np.isnan(states[0]) | on_a_threshold(model, states, values)
     return {name: np.moveaxis(np.where(missing, np.nan, m), -1, 0) for name, m in matrices.items()}

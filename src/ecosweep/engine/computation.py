@@ -1,7 +1,7 @@
 """Work that grows with a study, and so runs in sharded jobs."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic, TypeAlias
 
 from ecosweep.arrays import Arrays
@@ -36,3 +36,4 @@ class Task:
     computation: Computation[Any]
     study: Study[Any]
     cost: Cost
+    labels: dict[str, str] = field(default_factory=dict)  # of the variant that it is for

@@ -60,6 +60,8 @@ class Outputs:
             for name, output in self.arrays.items()
         }
         for name, text in study.observables.items():
+            if any(study.at(each.labels).observables[name] != text for each in study.variants):
+                text = name
             for ending, output in self.observable.items():
                 whole = study.free(name + ending) if ending in self.give_way else name + ending
                 arrays[whole] = Output(output.dims, f"{output.meaning} {text}")

@@ -29,7 +29,10 @@ class Pieces:
 
     def __call__(self, *names: str) -> Iterator[tuple[Region, Arrays]]:
         """Yield the arrays of the study's own grid: those that are named, or else all."""
-        return self._merged(*self.finished[0], names)
+        own = self.finished[0][0].computation
+        for task, parts in self.finished:
+            if task.computation == own:
+                yield from self._merged(task, parts, names)
 
     def of(self, spec: type[SpecT]) -> Iterator[tuple[SpecT, Region, Arrays]]:
         """Yield the arrays of the further tasks that have such a spec."""
@@ -43,7 +46,9 @@ class Pieces:
         stacks = _stacks(task.study, parts)
         for done, (region, stack) in enumerate(stacks, 1):
             by_node = _nodes_of(region, stack, task.study.block, names)
-            yield region, merge_in_order(task.computation.arrays, by_node)
+            axes = region.axes | {name: (label,) for name, label in task.labels.items()}
+            labelled = Region(dict(sorted(axes.items())), region.replicates)
+            yield labelled, merge_in_order(task.computation.arrays, by_node)
             self.report(done, len(stacks))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -17,16 +17,19 @@ from ecosweep.dynamics.equilibria import (
     model_faces,
     numerical,
 )
+from ecosweep.dynamics.equilibria.zones import zones_of
 from ecosweep.engine.cells import numeric
 from ecosweep.engine.settings import ObservingSettings, PathSettings, SeriesSettings
 from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import Cost, SpecT_co, Sweep
 from ecosweep.errors import InputError, located
 from ecosweep.limits import check_limit
-from ecosweep.model.calculus import at_states
-from ecosweep.model.expressions import measure, to_text
+from ecosweep.model.calculus import at_states, linearise
+from ecosweep.model.events import Event
+from ecosweep.model.expressions import measure
 from ecosweep.model.functions import TIME, Expr
 from ecosweep.model.model import Model, require_variables
+from ecosweep.model.printing import to_text
 from ecosweep.model.program import evaluate
 
 PROBE_CELLS = 32  # enough to see how cost varies over a sweep
@@ -52,6 +55,8 @@ class Planned(Generic[SpecT_co]):
     random: bool = False  # whether the seed matters
     data: DataFile | None = None
     further: Sequence[tuple[Spec, Sweep, Cost]] = ()  # a task for each, of a further computation
+    # Settings that shape the results' dimensions, as chosen here, for other variants to follow.
+    shared: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -145,7 +150,20 @@ class Draft:
                 raise InputError(f"the rate of {name} has no value at the start. {remedy}", "model")
         if model.season and not (self.season_lengths > 0).all():
             raise InputError("must be above zero in every cell.", "model", "season", "length")
+        for name, event in model.events.items():
+            with located("events", name):
+                self._check_clocks(event)
         return extinction
+
+    def _check_clocks(self, event: Event) -> None:
+        for first, interval in event.clocks:
+            if interval is not None and not _within(
+                evaluate([interval], self.values), np.finfo(float).tiny
+            ):
+                raise InputError("must be above zero in every cell.", "every")
+            if not _within(evaluate([first], self.values), 0):
+                problem = "must be 0 or later in every cell, as paths start at time 0."
+                raise InputError(problem, "at" if interval is None else "from")
 
     def observables(self, given: ObservingSettings) -> dict[str, str]:
         if isinstance(given, SeriesSettings):
@@ -158,6 +176,11 @@ class Draft:
         season = self.model.season
         return evaluate([season.length], self.values)[0] if season else np.array([np.inf])
 
+    @property
+    def intervals(self) -> Array:
+        """Of the season and each periodic event, with shape (clocks, cells)."""
+        return evaluate([clock.interval for clock in self.model.periodic_clocks], self.values)
+
     @cached_property
     def rates_at_start(self) -> Array:
         """The moduli of the Jacobian's eigenvalues, shape (variables, cells). The slopes are
@@ -166,6 +189,9 @@ class Draft:
         steps = DIFFERENCE_STEP * np.where(self.starts == 0, 1, np.abs(self.starts))
         moved = self.starts[:, None] + np.eye(size, size + 1)[:, :, None] * steps[:, None]
         rates = at_states(self.model, equations, moved, self.initially)
+        if self.model.thresholds:  # a difference across one would be no slope
+            slopes = linearise(self.model, self.starts, self.initially)[0]
+            rates = np.concatenate([slopes * steps, 0 * rates[:, -1:]], axis=1)
         with np.errstate(all="ignore"):
             matrices = ((rates[:, :-1] - rates[:, -1:]) / steps).T
         return np.abs(np.linalg.eigvals(np.nan_to_num(matrices, posinf=0, neginf=0))).T
@@ -173,9 +199,13 @@ class Draft:
     def typical_rate(self, rates: Array) -> float:
         """How fast the state turns over: the median over the cells of the second fastest of the
         ``rates``. The fastest is often a transient that steps outgrow."""
-        if self.model.season:
-            return 10 / float(np.median(self.season_lengths))
+        if self.model.pulsed:
+            return 10 / float(np.median(self.intervals.min(axis=0)))
         return float(np.median(np.sort(rates, axis=0)[-2:][0])) or float(rates.max()) or 1.0
+
+
+def _within(times: Array, lowest: float) -> bool:
+    return bool((np.isfinite(times) & (times >= lowest)).all())
 
 
 def evaluation_seconds(expressions: Iterable[Expr]) -> float:
@@ -197,10 +227,11 @@ def step_seconds(model: Model) -> float:
 
 def search_seconds(draft: Draft) -> float:
     """Roughly the time to find the equilibria of one cell."""
+    zones = len(zones_of(draft.model)) or 1
     if not is_algebraic(draft.model):
-        return numerical.seconds(model_faces(draft.model))
+        return numerical.seconds(model_faces(draft.model)) * zones
     variables, equilibria = draft.equilibria.points.shape[:2]
-    return 1e-6 * equilibria * (1 if variables <= 2 else variables**2 / 2.5)
+    return 1e-6 * zones * equilibria * (1 if variables <= 2 else variables**2 / 2.5)
 
 
 def round_up(value: float) -> float:

@@ -1,27 +1,37 @@
 """From a study as it was written to a study that jobs can run. Every check of it is made here."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import combinations
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 from ecosweep.engine.computation import Task
 from ecosweep.engine.kind import AnyKind
-from ecosweep.engine.planning import Draft
+from ecosweep.engine.planning import Draft, Planned
+from ecosweep.engine.region import Region
 from ecosweep.engine.settings import PlotSettings, StudySettings, SweepSettings, axis_values
 from ecosweep.engine.spec import PathSpec, Spec
-from ecosweep.engine.study import Study, Style, Sweep, Value
+from ecosweep.engine.study import Study, Style, Sweep, Value, Variant
+from ecosweep.engine.variants import Forms, each_variant, forms_of
 from ecosweep.errors import InputError, located, suggest
 from ecosweep.limits import check_limit
-from ecosweep.model.expressions import to_text
 from ecosweep.model.features import PHRASES
 from ecosweep.model.fields import as_number, validated
 from ecosweep.model.loading import load_model, model_path
 from ecosweep.model.model import Model, build_model, names_in, require_variables
+from ecosweep.model.printing import to_text
+from ecosweep.model.schema import ModelSection
 
 DURATIONS = ("time", "transient", "keep", "lag")
 _NOT_SWEPT = "is a setting that cannot be swept. Write a study for each value."
+_INSTEAD = {
+    "definitions": " To try other forms of one that the model has, name them under `sweep`, as in "
+    "{response: {linear: a*N}}. A constant can go under `parameters`.",
+    "variables": " Other start values go under `start`.",
+}
 _NO_MODEL = Model({}, {}, {}, {}, {}, None)  # of a study of data alone
 
 
@@ -37,61 +47,127 @@ class Prepared:
     group: str
 
 
+@dataclass(frozen=True)
+class _Drafted:
+    """One variant of a study, or all of one that has none."""
+
+    labels: dict[str, str]
+    draft: Draft
+    planned: Planned[Spec]
+
+
 def prepare(written: Any, folder: Path, seed: int, kinds: Mapping[str, AnyKind]) -> Prepared:
     """Paths in ``written`` are relative to ``folder``."""
     kind = _kind(written, kinds)
     planner = kind.plan()
-    _refuse_lists(written, planner.settings)
+    _refuse_misplaced(written, planner.settings)
     # Durations may use the model's parameters, so they wait until that is read.
     durations = [key for key in DURATIONS if isinstance(written.get(key), str)]
     given: StudySettings = validated(planner.settings, {**written, **dict.fromkeys(durations, 1)})
     files, mapping = _load(given.model_reference, folder, given.counts_individuals)
-    declared = [*mapping["variables"], *mapping["parameters"], *given.parameters]
-    options = {name for name in given.axes if name in given.sweepable and name not in declared}
-    with located("sweep"):
-        sweep = {name: _axis(name, name in options, given) for name in given.axes}
-        cells = math.prod(map(len, sweep.values()))
-        check_limit("swept names", len(sweep), "Sweep fewer.")
-        check_limit("cells", cells, "Use fewer points.")
-    model = _NO_MODEL if given.model_reference is None else _apply(given, mapping, sweep)
-
+    mapping["events"] |= given.added_events
+    sweep, options, forms = _sweep(given, mapping)
+    grid = {name: values for name, values in sweep.items() if name not in forms}
     # A swept name is in the results already, as a constant species of an SBML file may be.
     observables = {n: e for n, e in mapping["observables"].items() if n != e or n not in sweep}
-    draft = Draft(model, sweep, list(mapping["variables"]), options, folder, observables)
-    _check_names(kind, draft, {})
-    _check_features(kind, model, kinds)
-    if durations:
-        numbers = {key: draft.number(written[key], key) for key in durations}
-        given = validated(planner.settings, {**written, **numbers})
-    planned = planner.plan(given, draft)
-    data, cost = planned.data, planned.cost
+
+    drafted: list[_Drafted] = []
+    numbers: dict[str, float] = {}
+    for labels, definitions in each_variant(forms):
+        with _in_variant(labels):
+            own = mapping | {"definitions": mapping["definitions"] | definitions}
+            model = _NO_MODEL if given.model_reference is None else _apply(given, own, grid)
+            draft = Draft(model, grid, list(mapping["variables"]), options, folder, observables)
+            _check_names(kind, draft, sweep, {})
+            _check_features(kind, model, kinds)
+            for key in durations:
+                if numbers.setdefault(key, value := draft.number(written[key], key)) != value:
+                    raise InputError(
+                        "differs between variants, but is one for all. Use a number.", key
+                    )
+            shared = drafted[0].planned.shared if drafted else {}
+            if numbers or shared:
+                given = validated(planner.settings, {**written, **numbers, **shared})
+            drafted.append(_Drafted(labels, draft, planner.plan(given, draft)))
+
+    draft, planned = drafted[0].draft, drafted[0].planned
+    data, variants = (
+        planned.data,
+        [
+            Variant(each.labels, each.draft.model.as_mapping(), each.planned.spec)
+            for each in drafted
+        ],
+    )
     study = Study(
         kind.name,
         seed,
-        model.as_mapping(),
+        variants[0].model_text,
         sweep,
         planned.spec,
         planned.replicates,
         planned.block,
         data.columns if data else draft.order,
-        _style(given.plot, draft, mapping),
+        _style(given.plot, draft, sweep, mapping),
         data.arrays if data else {},
+        variants if forms else [],
+        mapping["warnings"],
     )
-    _check_names(kind, draft, study.observables if "" in kind.outputs.observable else {})
-    _check_use(given, draft, study, mapping)
+    _check_names(kind, draft, sweep, study.observables if "" in kind.outputs.observable else {})
+    _check_use(given, [each.draft for each in drafted], study, mapping)
+    size, cells = max(each.planned.cost.bytes for each in drafted), Region.whole(study).cells
     check_limit("replicates", study.replicates, "Use fewer.", "replicates")
-    check_limit("bytes for one cell", cost.bytes, "Save fewer samples, paths or starts.")
-    check_limit("bytes of results for one study", cost.bytes * cells, "Use fewer cells or samples.")
+    check_limit("bytes for one cell", size, "Save fewer samples, paths or starts.")
+    check_limit("bytes of results for one study", size * cells, "Use fewer cells or samples.")
 
-    computed = study.before_analysis()
-    tasks = [Task(kind.compute, computed, cost)] + [
-        Task(kind.computation_for(spec), replace(computed, spec=spec, sweep=grid), its_cost)
-        for spec, grid, its_cost in planned.further
-    ]
+    tasks = [task for each in drafted for task in _tasks(kind, study, each)]
     files += [data.path] if data else []
+    shown = mapping | {"variants": forms}
     return Prepared(
-        kind, study, tasks, planned.random, files, mapping, given.description, given.group
+        kind, study, tasks, planned.random, files, shown, given.description, given.group
     )
+
+
+def _tasks(kind: AnyKind, study: Study[Spec], drafted: _Drafted) -> list[Task]:
+    """A variant's tasks know nothing of the others, so adding one computes only that."""
+    computed, labels = study.at(drafted.labels).before_analysis(), drafted.labels
+    return [Task(kind.compute, computed, drafted.planned.cost, labels)] + [
+        Task(kind.computation_for(spec), replace(computed, spec=spec, sweep=grid), cost, labels)
+        for spec, grid, cost in drafted.planned.further
+    ]
+
+
+@contextmanager
+def _in_variant(labels: Mapping[str, str]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if error.keys[:1] == ("definitions",) and (name := str(error.keys[1])) in labels:
+            error.keys = ("sweep", name, labels[name])
+        elif labels:
+            error.problem += f" This is with {' and '.join(map(repr, labels.values()))}."
+        raise
+
+
+def _sweep(given: StudySettings, mapping: Mapping[str, Any]) -> tuple[Sweep, set[str], Forms]:
+    """Return the axes, the names among them that are settings, and the variants of definitions."""
+    declared = [
+        *mapping["variables"],
+        *mapping["parameters"],
+        *mapping["definitions"],
+        *given.parameters,
+    ]
+    options = {name for name in given.axes if name in given.sweepable and name not in declared}
+    sweep: Sweep = {}
+    forms: Forms = {}
+    with located("sweep"):
+        for name, written in given.axes.items():
+            if name in mapping["definitions"]:
+                with located(name):
+                    forms[name] = forms_of(written)
+            sweep[name] = [*forms[name]] if name in forms else _axis(name, name in options, given)
+        check_limit("swept names", len(sweep), "Sweep fewer.")
+        check_limit("cells", math.prod(map(len, sweep.values())), "Use fewer points.")
+    return sweep, options, forms
 
 
 def _kind(written: Any, kinds: Mapping[str, AnyKind]) -> AnyKind:
@@ -104,8 +180,14 @@ def _kind(written: Any, kinds: Mapping[str, AnyKind]) -> AnyKind:
     return kinds[name]
 
 
-def _refuse_lists(written: Mapping[str, Any], settings: type[StudySettings]) -> None:
-    """Point to `sweep` where several values stand in the place of one."""
+def _refuse_misplaced(written: Mapping[str, Any], settings: type[StudySettings]) -> None:
+    """Point to `sweep` where several values stand in the place of one, and to the model for what
+    belongs there."""
+    for key in sorted(
+        written.keys() & ModelSection.model_fields.keys() - settings.model_fields.keys()
+    ):
+        advice = _INSTEAD.get(key, "")
+        raise InputError(f"belongs to the model, not to a study. Move it there.{advice}", key)
     places: dict[tuple[str, ...], Any] = {(name,): written.get(name) for name in settings.sweepable}
     for key in ("parameters", "start"):
         if issubclass(settings, SweepSettings) and isinstance(written.get(key), Mapping):
@@ -125,8 +207,8 @@ def _check_features(kind: AnyKind, model: Model, kinds: Mapping[str, AnyKind]) -
 
 def _load(reference: Any, folder: Path, amounts: bool) -> tuple[list[Path], dict[str, Any]]:
     if reference is None:
-        groups = ("variables", "parameters", "definitions", "observables", "symbols", "labels")
-        return [], {group: {} for group in groups}
+        groups = ("variables", "parameters", "definitions", "events", "observables")
+        return [], {group: {} for group in (*groups, "symbols", "labels")} | {"warnings": []}
     with located("model"):
         if isinstance(reference, Mapping):
             return [], load_model(reference)
@@ -152,8 +234,8 @@ def _axis(name: str, is_option: bool, given: StudySettings) -> list[Value]:
         return values
 
 
-def _style(plot: PlotSettings, draft: Draft, mapping: Mapping[str, Any]) -> Style:
-    drawable = [*draft.sweep, *draft.model.variables]
+def _style(plot: PlotSettings, draft: Draft, sweep: Sweep, mapping: Mapping[str, Any]) -> Style:
+    drawable = [*sweep, *draft.model.variables]
     for key, name in {"x": plot.x, "y": plot.y}.items():
         if name and name not in drawable:
             problem = f"{name!r} is neither swept nor a variable."
@@ -161,7 +243,7 @@ def _style(plot: PlotSettings, draft: Draft, mapping: Mapping[str, Any]) -> Styl
     if plot.x and plot.x == plot.y:
         raise InputError("is the same as x. Choose another name.", "plot", "y")
     with located("plot", "cells"):
-        cells = [_cell(cell, draft.sweep) for cell in plot.cells]
+        cells = [_cell(cell, sweep) for cell in plot.cells]
     curves = {}
     for caption, curve in plot.curves.items():
         with located("plot", "curves", caption):
@@ -204,20 +286,21 @@ def _apply(given: StudySettings, mapping: dict[str, Any], sweep: Sweep) -> Model
         raise
 
 
-def _check_names(kind: AnyKind, draft: Draft, observables: Collection[str]) -> None:
+def _check_names(kind: AnyKind, draft: Draft, sweep: Sweep, observables: Collection[str]) -> None:
     """Refuse names that would collide in data.zarr or in a table."""
     outputs = kind.outputs
     columns = (n for table in outputs.tables.values() if not table.gives_way for n in table.columns)
     arrays = set(outputs.arrays) - outputs.give_way
     taken = {*arrays, "zarr", *columns} - outputs.give_way
     problem = f"is a name that the results of `{kind.name}` use."
-    for name in draft.sweep:
+    for name in sweep:
         if name in taken:
             remedy = f"Rename it in the model and here, say to {name}_."
-            if name not in names_in([*draft.model.dynamics, *draft.model.start.values()]):
+            own = names_in([*draft.model.dynamics, *draft.model.start.values()])
+            if name not in {*own, *draft.model.definitions}:
                 remedy = "Sweep a parameter, a start value or a name of your own."
             raise InputError(f"{problem} {remedy}", "sweep", name)
-    taken |= {*draft.sweep, *(f"{o}_{end}" for o in observables for end in ("stderr", "variance"))}
+    taken |= {*sweep, *(f"{o}_{end}" for o in observables for end in ("stderr", "variance"))}
     for name in observables:
         if {name, f"{name}_stderr", f"{name}_variance"} & arrays or name in taken:
             raise InputError(f"{problem} Rename it.", "observables", name)
@@ -228,12 +311,16 @@ def _check_names(kind: AnyKind, draft: Draft, observables: Collection[str]) -> N
 
 
 def _check_use(
-    given: StudySettings, draft: Draft, study: Study[Spec], mapping: Mapping[str, Any]
+    given: StudySettings, drafts: list[Draft], study: Study[Spec], mapping: Mapping[str, Any]
 ) -> None:
-    model = draft.model
-    expressions = [*model.dynamics, *draft.used]
-    used = set(model.parameters_behind(expressions)) | draft.options
-    used |= {x.name for each in draft.used for x in each.free_symbols} & set(model.variables)
+    used: set[str] = set()
+    for draft in drafts:
+        model = draft.model
+        used |= {*model.parameters_behind([*model.dynamics, *draft.used]), *draft.options}
+        used |= names_in(draft.used) & set(model.variables)
+    for name in study.definitions_swept:
+        if len(study.sweep[name]) > 1 and not _matters(name, study.variants):
+            raise InputError(f"has no effect on `{study.kind}` here. Remove it.", "sweep", name)
     if isinstance(study.spec, PathSpec):
         used |= set(model.variables)
     new = [name for name in given.parameters if name not in mapping["parameters"]]
@@ -248,3 +335,14 @@ def _check_use(
                 raise InputError(_NOT_SWEPT if key == "sweep" else remedy, key, name)
             known = used | set(given.sweepable)
             raise InputError(f"is a name that nothing uses. {suggest(name, known)}", key, name)
+
+
+def _matters(name: str, variants: list[Variant[Spec]]) -> bool:
+    def others(variant: Variant[Spec]) -> dict[str, str]:
+        return variant.labels | {name: ""}
+
+    return any(
+        others(one) == others(other)
+        and (one.model_text, one.spec) != (other.model_text, other.spec)
+        for one, other in combinations(variants, 2)
+    )

@@ -23,6 +23,7 @@ from ecosweep.model.fields import (
     as_number,
     validated,
 )
+from ecosweep.model.schema import EventSection
 
 
 class Range(Section):
@@ -83,7 +84,14 @@ _RANGE = {
     "required": ["from", "to", "points"],
     "additionalProperties": False,
 }
-Axis = Annotated[Any, WithJsonSchema({"anyOf": [{"type": "array"}, _RANGE, SCALAR_SCHEMA]})]
+_VARIANTS = {
+    "type": "object",
+    "additionalProperties": SCALAR_SCHEMA,
+    "propertyNames": {"not": {"enum": ["from", "to", "points"]}},
+}
+Axis = Annotated[
+    Any, WithJsonSchema({"anyOf": [{"type": "array"}, _RANGE, _VARIANTS, SCALAR_SCHEMA]})
+]
 ModelReference = Annotated[Any, WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "object"}]})]
 Interval = Annotated[list[Number], Field(min_length=2, max_length=2)]
 
@@ -128,6 +136,10 @@ class StudySettings(Section):
         return {}
 
     @property
+    def added_events(self) -> dict[str, Any]:
+        return {}
+
+    @property
     def counts_individuals(self) -> bool:
         """Whether the species of an SBML file must be read as counts, never as concentrations."""
         return False
@@ -137,7 +149,10 @@ class SweepSettings(StudySettings):
     model: ModelReference
     """A bundled model's name, the path of a YAML or SBML file, or the model itself."""
     sweep: dict[Name, Axis] = Field(default_factory=dict)
-    """For each name, a list of values or a range. Each becomes a dimension of the results."""
+    """For each name, a list of values or a range; for one of the model's `definitions`, its
+    variants by their labels. Each becomes a dimension of the results."""
+    events: dict[Text, EventSection] = Field(default_factory=dict)
+    """Added to the model's. One with the name of a model's event takes its place."""
 
     @property
     def model_reference(self) -> Any:
@@ -146,6 +161,10 @@ class SweepSettings(StudySettings):
     @property
     def axes(self) -> dict[str, Any]:
         return self.sweep
+
+    @property
+    def added_events(self) -> dict[str, Any]:
+        return self.model_dump(include={"events"}, exclude_none=True, by_alias=True)["events"]
 
 
 class PathSettings(SweepSettings):

@@ -35,6 +35,22 @@ class Style:
 
 
 @dataclass(frozen=True)
+class Variant(Generic[SpecT_co]):
+    """A study's model and spec where each swept definition has the form with one of its labels."""
+
+    labels: dict[str, str]
+    model_text: dict[str, Any]
+    spec: SpecT_co
+
+    def as_dict(self) -> dict[str, Any]:
+        return vars(self) | {"spec": self.spec.as_dict()}
+
+    @staticmethod
+    def from_dict(plain: Mapping[str, Any], spec: type[SpecT]) -> Variant[SpecT]:
+        return Variant(plain["labels"], plain["model_text"], spec.from_dict(plain["spec"]))
+
+
+@dataclass(frozen=True)
 class Study(Generic[SpecT_co]):
     kind: str
     seed: int
@@ -46,6 +62,22 @@ class Study(Generic[SpecT_co]):
     order: list[str] = field(default_factory=list)  # the variables as the user listed them
     style: Style = field(default_factory=Style)
     inputs: Mapping[str, Array] = field(default_factory=dict)  # what was read from data files
+    # Where there are any, the model and spec above are the first one's. See `at`.
+    variants: list[Variant[SpecT_co]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # about what it was read from
+
+    @property
+    def definitions_swept(self) -> list[str]:
+        return list(self.variants[0].labels) if self.variants else []
+
+    def at(self, cell: Mapping[str, Any]) -> Study[SpecT_co]:
+        """Return the study of the variant that has the cell's labels."""
+        for variant in self.variants:
+            if all(cell.get(name, label) == label for name, label in variant.labels.items()):
+                sweep = {n: values for n, values in self.sweep.items() if n not in variant.labels}
+                own: dict[str, Any] = {"model_text": variant.model_text, "spec": variant.spec}
+                return replace(self, **own, sweep=sweep, variants=[])
+        return self
 
     @property
     def model(self) -> Model:
@@ -72,7 +104,9 @@ class Study(Generic[SpecT_co]):
 
     def before_analysis(self) -> Study[SpecT_co]:
         """Return only what decides data.zarr."""
-        return replace(self, spec=self.spec.before_analysis(), style=Style())
+        variants = [replace(each, spec=each.spec.before_analysis()) for each in self.variants]
+        spec = self.spec.before_analysis()
+        return replace(self, spec=spec, style=Style(), variants=variants, warnings=[])
 
     def as_dict(self) -> dict[str, Any]:
         """Return plain values, in which each input stands as its key."""
@@ -81,6 +115,7 @@ class Study(Generic[SpecT_co]):
             "spec": self.spec.as_dict(),
             "style": asdict(self.style),
             "inputs": keys,
+            "variants": [each.as_dict() for each in self.variants],
         }
 
     @staticmethod
@@ -91,6 +126,7 @@ class Study(Generic[SpecT_co]):
             "spec": spec.from_dict(plain["spec"]),
             "style": Style(**plain["style"]),
             "inputs": {name: load_input(key) for name, key in plain["inputs"].items()},
+            "variants": [Variant.from_dict(each, spec) for each in plain["variants"]],
         }
         return Study(**{**plain, **typed})
 

@@ -18,6 +18,11 @@ Tables: TypeAlias = dict[str, pd.DataFrame]
 
 SLAB_BYTES = 48_000_000
 
+PILED_UP = (
+    "Events or switches came ever faster, without end, and the path was stopped there. Make each "
+    "event take the state clear of its condition."
+)
+
 
 def swept(study: Study[Spec], data: xr.Dataset) -> list[str]:
     """Return the swept names in the order that the dataset has them."""

@@ -79,8 +79,8 @@ def draw_curves(panel: Any, view: View[Spec], x: str, y: str, selection: Selecti
 
     spans = ((panel.get_xlim(), panel.get_xscale()), (panel.get_ylim(), panel.get_yscale()))
     axes = [spaced(low, high, 300, logarithmic=scale == "log") for (low, high), scale in spans]
-    model, entries = view.study.model, {}
-    cells = {name: value for name, value in selection.items() if view.is_numeric(name)}
+    model, entries = view.study.at(selection).model, {}
+    cells = view.numbers(selection)
     values = model.values(cells | dict(zip((x, y), np.meshgrid(*axes), strict=True)))
     for index, (caption, text) in enumerate(sorted(view.study.style.curves.items())):
         height = np.ma.masked_invalid(evaluate([model.parse(text)], values)[0])

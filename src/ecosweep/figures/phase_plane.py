@@ -31,7 +31,7 @@ def draw_equilibria(
 ) -> dict[str, Any]:
     """Widen the panel by up to ``reach`` times its size to take in the equilibria, and return the
     entries for the legend."""
-    model = view.study.model
+    model, cell = view.study.at(cell).model, view.numbers(cell)
     # A panel that spans many starts has no one level of the conserved totals.
     on_level = names_in(model.start.values()) <= {*model.parameters, *cell}
     found = find_equilibria(model, {name: np.array([x]) for name, x in cell.items()}, on_level)
@@ -52,7 +52,8 @@ def draw_equilibria(
 def draw_nullclines(
     panel: Any, view: View[Spec], cell: Selection, x: str, y: str
 ) -> dict[str, Any]:
-    model, limits, entries = view.study.model, (panel.get_xlim(), panel.get_ylim()), {}
+    model, cell = view.study.at(cell).model, view.numbers(cell)
+    limits, entries = (panel.get_xlim(), panel.get_ylim()), {}
     # From just inside the axes, which are nullclines too in most models but say nothing.
     lows = [
         low if name in model.signed else max(low, 1e-6 * high)

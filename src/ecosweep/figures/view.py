@@ -52,6 +52,9 @@ class View(Generic[SpecT_co]):
     def is_numeric(self, name: str) -> bool:
         return self.data[name].dtype.kind == "f"
 
+    def numbers(self, cell: Selection) -> Selection:
+        return {name: value for name, value in cell.items() if self.is_numeric(name)}
+
     def varied(self, dims: Iterable[str]) -> list[str]:
         """Return the numerical axes that have several values, the longest first. The two longest
         keep their own order if they make a map. `plot.x` and `plot.y` overrule both."""
@@ -116,14 +119,15 @@ class View(Generic[SpecT_co]):
         return f"{plain(words)} {self.symbol(name)}".strip()
 
     def describe(self, selection: Mapping[str, Any]) -> str:
-        return ", ".join(
-            _OPTION_WORDS.get(value, value.capitalize())
-            if isinstance(value, str)
-            else f"{self.symbol(name)}{'(0)' * (name in self.variables)} = {value:.4g}".replace(
-                "= -", "= −"
-            )
-            for name, value in selection.items()
-        )
+        return ", ".join(self._setting(name, value) for name, value in selection.items())
+
+    def _setting(self, name: str, value: Any) -> str:
+        if name in self.study.definitions_swept:
+            return plain(value.replace("_", " ") if value.isidentifier() else value)
+        if isinstance(value, str):
+            return _OPTION_WORDS.get(value, value.capitalize())
+        text = f"{self.symbol(name)}{'(0)' * (name in self.variables)} = {value:.4g}"
+        return text.replace("= -", "= −")
 
     def colour(self, variable: str) -> str:
         return SERIES[self.variables.index(variable) % len(SERIES)]

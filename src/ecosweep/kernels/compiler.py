@@ -65,11 +65,19 @@ compiled = njit(
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     """Mark a helper, which compiled code may call with positional arguments."""
+    return _helper(function, inline=True)
 
+
+def outlined(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Mark a large helper that is seldom called, and so is compiled once for all its callers."""
+    return _helper(function, inline=False)
+
+
+def _helper(function: Callable[..., Any], *, inline: bool) -> Callable[..., Any]:
     @cache
     def specialised(kinds: tuple[Any, ...]) -> Any:
         flags = compiler.Flags()
-        flags.forceinline = flags.no_compile = True
+        flags.forceinline, flags.no_compile = inline, True
         flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
         flags.error_model = "numpy"
         contexts = cpu_target.typing_context, cpu_target.target_context

@@ -3,32 +3,27 @@ the implicit one, which is compiled only then."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import TypeAlias
+from functools import lru_cache, partial
 
 import numpy as np
-import sympy
 
 from ecosweep.arrays import Array
 from ecosweep.categories import Outcome
 from ecosweep.kernels import status as codes
 from ecosweep.kernels.build import Kernel, kernel
+from ecosweep.kernels.flow_formulas import Ties, flow_formulas
 from ecosweep.kernels.formulas import Formulas
+from ecosweep.kernels.jumps import clock_rows, held_at
 from ecosweep.kernels.lanes import WIDTH
 from ecosweep.kernels.layout import aligned, from_lanes, to_lanes
-from ecosweep.model.calculus import at_states, jacobian
-from ecosweep.model.functions import TIME, Expr, magnitude, without_cancellation
+from ecosweep.model.calculus import at_states
+from ecosweep.model.functions import TIME, Expr
 from ecosweep.model.model import Model
-from ecosweep.model.program import evaluate
-from ecosweep.model.resolution import SHORTEST, STEP, overreach
 
 TOLERANCE = 1e-10
 MOST_STEPS = 200_000_000  # about a minute
 SINGULAR = 1e8  # e-folds in the time so far: so fast a change ends within that time's rounding
 SUNK = 1e-50  # below it the powers in a rate, or in its slope, begin to underflow
-
-# For some variables, the weights by which a change in each follows from those in the others.
-Ties: TypeAlias = tuple[tuple[int, tuple[Expr, ...]], ...]
 
 
 @lru_cache(maxsize=32)
@@ -47,50 +42,18 @@ def flow_kernel(
     return kernel(loop, formulas.text()), formulas
 
 
-def flow_formulas(
-    model: Model, tangent: bool, observables: tuple[Expr, ...], tied: Ties, **settings: int
-) -> Formulas:
-    integrals = model.season.integrals if model.season else {}
-    state = [*model.symbols, *map(sympy.Symbol, integrals)]
-    written = [*model.equations.values(), *integrals.values()]
-    rates = [without_cancellation(rate) for rate in written]
-    replaced = model.season.reset if model.season else {}
-    resets = [without_cancellation(replaced.get(x.name, x)) for x in model.symbols]
-    resets += [sympy.S.Zero] * len(integrals)
-    excesses = overreach([*written, *observables], state)
-    sizes = {"VARIABLES": len(model.variables), "STATES": len(state)}
-    if tangent:
-        directions = [sympy.Symbol(f"@d{row:02}") for row in range(len(state))]
-        along = list(directions)
-        for row, weights in tied:
-            along[row] = sympy.Add(*(w * d for w, d in zip(weights, directions, strict=False)))
-        for changes in (rates, resets):
-            by_row = enumerate(_along(changes, state, along))
-            changes.extend([sympy.S.Zero if row in dict(tied) else each for row, each in by_row])
-        state += directions
-
-    switches = {"TANGENT": tangent, "SEASONAL": model.season is not None, **settings}
-    switches["TIMED"], sizes["OBSERVABLES"] = bool(excesses), len(observables)
-    formulas = Formulas(model, state, **sizes, ROWS=len(state), SHORTEST=SHORTEST, **switches)
-    formulas.add("rates", rates)
-    # The tangent's error is measured against its length, so it needs no floor for rounding.
-    floors = [magnitude(rate) if row < sizes["STATES"] else 0 for row, rate in enumerate(rates)]
-    formulas.add("magnitudes", floors)
-    formulas.add("reset", resets)
-    formulas.add("overreach", excesses or [0], h=[STEP])
-    velocity = [sympy.Symbol(f"@v{row:02}") for row in range(len(model.variables))]
-    slopes = _along(list(observables), [*model.symbols, TIME], [*velocity, sympy.S.One])
-    formulas.add("observables", observables or [0])
-    formulas.add("observable_slopes", slopes or [0], v=velocity)
-    if settings["STIFF"]:
-        formulas.add_sparse("jacobian", jacobian(rates, state))
-        formulas.add("time_derivative", jacobian(rates, [TIME]))
-    return formulas
-
-
-def _along(expressions: list[Expr], state: list[Expr], directions: list[Expr]) -> list[Expr]:
-    pairs = list(zip(state, directions, strict=True))
-    return [sympy.Add(*(each.diff(x) * d for x, d in pairs)) for each in expressions]
+def unstarted(model: Model, formulas: Formulas, starts: Array, begin: Array | float) -> Array:
+    """Return the rows that loops/rows.py keeps of paths that have yet to take a step."""
+    rows, switches, jumps = map(formulas.setting, ("ROWS", "SWITCHES", "JUMPS"))
+    begin = np.broadcast_to(begin, starts.shape[1])
+    held = np.zeros((2 * rows + 9, len(begin)))
+    held[: len(starts)], held[rows] = starts, begin
+    if not switches:
+        return held
+    modes, events = np.zeros((5 * switches, len(begin))), np.zeros((5 * jumps + 2, len(begin)))
+    modes[:switches] = events[jumps : 2 * jumps] = np.nan  # no side is known, and none has fired
+    events[:jumps] = held_at(model, begin)
+    return np.concatenate([held, modes, events])
 
 
 def workspace(rows: int, observables: int = 0) -> Array:
@@ -107,6 +70,7 @@ def outcomes(
         Outcome.UNBOUNDED: status == codes.ESCAPED,
         Outcome.SOLVER_FAILED: status == codes.STALLED,
         Outcome.STEP_LIMIT: status == codes.PAUSED,
+        Outcome.PILED_UP: status == codes.PILED_UP,
     }
     outcome = np.select(list(cases.values()), list(cases), Outcome.COMPLETED).astype(np.int8)
     if (stalled := np.flatnonzero(status == codes.STALLED)).size:
@@ -139,8 +103,10 @@ class Paths:
     """Every array has the paths along its last axis."""
 
     saved: Array  # (times, variables), NaN once a path has ended
+    observed: Array  # likewise the observables, but only where there are switches
     growth: Array  # (times,): the logarithm of the tangent's length
     end: Array  # (variables,)
+    rate: Array  # (variables,) in the last step, which on a threshold the equations do not tell
     end_time: Array
     outcome: Array
     tangent: Array  # (variables,) at the end, scaled down by `doublings`
@@ -184,8 +150,17 @@ def integrate(
     states = variables + len(model.season.integrals if model.season else [])
     rows, measured = states if tangents is None else 2 * states, variables + len(observables)
     since, first = (begin if time is None else time for time in (since, first))
-    held = np.zeros((2 * rows + 9, count))
-    held[:variables], held[rows] = starts, begin
+    compiled = partial(
+        flow_kernel,
+        model,
+        "integrate",
+        tangent=tangents is not None,
+        observables=(*observables,),
+        tied=tied,
+    )
+    explicit = compiled(stiff=False)[1]
+    held = unstarted(model, explicit, starts, begin)
+    shown = measured if explicit.setting("SWITCHES") else variables
     held[rows + 2] = np.where((starts < floors).any(axis=0), codes.CROSSED, codes.RUNNING)
     lowest, seed = np.full((rows, count), -np.inf), np.zeros((states, count))
     lowest[:variables] = floors
@@ -193,22 +168,14 @@ def integrate(
         tangents = tangents * ~np.isin(range(variables), list(dict(tied)))[:, None]
         held[states : states + variables] = tangents
         seed[:variables] = tangents * reseed
-    length = evaluate([model.season.length], values)[0] if model.season else np.inf
-    times = first, end, since, longest_step, length, np.rint(begin / length) + 1
+    times = first, end, since, longest_step, *clock_rows(model, values)
     schedule = np.vstack([lowest, seed, *(np.broadcast_to(time, count) for time in times)])
 
     def run(chosen: Array, stiff: bool) -> list[Array]:
-        function, formulas = flow_kernel(
-            model,
-            "integrate",
-            tangent=tangents is not None,
-            stiff=stiff,
-            observables=(*observables,),
-            tied=tied,
-        )
+        function, formulas = compiled(stiff=stiff)
         settings = to_lanes(np.concatenate([formulas.constants(values), schedule])[:, chosen])
         paths = to_lanes(held[:, chosen])
-        saved = np.empty((len(paths), samples, variables + 2, WIDTH))
+        saved = np.empty((len(paths), samples, shown + 2, WIDTH))
         records = aligned((len(paths), 8 * measured + variables, WIDTH))
         ring = np.full((len(paths) * WIDTH, variables, peaks + 1, variables + 2), np.nan)
         ring[:, :, 0, 0] = 0
@@ -224,13 +191,15 @@ def integrate(
 
     end_time, status = last[rows] + last[rows + 1], last[rows + 2]
     with np.errstate(all="ignore"):
-        growth = saved[:, variables] * np.log(2) + 0.5 * np.log(saved[:, variables + 1])
+        growth = saved[:, -2] * np.log(2) + 0.5 * np.log(saved[:, -1])
         reached = (end_time > since) & (last[rows] * (1 + 1e-12) >= since)
         whole, late, sd = _measures(records, measured, reached, end_time - begin, end_time - since)
     return Paths(
         saved=saved[:, :variables],
+        observed=saved[:, variables:shown],
         growth=growth,
         end=last[:variables],
+        rate=last[rows + 9 : rows + 9 + variables],
         end_time=end_time,
         outcome=outcomes(model, status, last[:variables], end_time, values),
         tangent=last[states : states + variables],

@@ -18,7 +18,8 @@ from math import inf, nan
 
 from ecosweep.kernels.compiler import inlined
 from ecosweep.kernels.lanes import fma, full, rows_of, sqrt, stack, store, where
-from ecosweep.kernels.vecmath import cos, exp, expm1, log, power, sin, step, tanh
+from ecosweep.kernels.vecmath import above, atan, blend, choose, cos, cosh, exp, expm1, factorial
+from ecosweep.kernels.vecmath import floor, is_zero, log, log10, mod, power, sin, sinh, step, tanh
 """
 _TEMPLATES = {
     "+": "{0} + {1}",
@@ -27,16 +28,25 @@ _TEMPLATES = {
     "/": "{0} / {1}",
     "negate": "-{0}",
     "fma": "fma({0}, {1}, {2})",
+    "defined_or": "where({0} == {0}, {0}, {1})",
     "min": "where(({0} < {1}) | ({0} != {0}), {0}, {1})",
     "max": "where(({0} > {1}) | ({0} != {0}), {0}, {1})",
 }
 # NumPy rounds these as every CPU does. The others are left to the kernel's own functions.
-_REPRODUCIBLE = {"abs", "min", "max", "sqrt", "step"}
+_REPRODUCIBLE = {"abs", "min", "max", "sqrt", "choose", "step", "above", "is_zero", "floor", "mod"}
+
+
+def input_rows(name: str, count: int) -> list[Expr]:
+    return [sympy.Symbol(f"@{name}{row:03}") for row in range(count)]
 
 
 class Formulas:
-    def __init__(self, model: Model, state: Sequence[Expr], **settings: float) -> None:
-        """``state`` names the rows of ``x``. Each of ``settings`` becomes a constant."""
+    def __init__(
+        self, model: Model, state: Sequence[Expr], modes: Sequence[Expr] = (), /, **settings: float
+    ) -> None:
+        """``state`` names the rows of ``x``, and ``modes`` the first rows of ``p``, which the loop
+        fills in. Each of ``settings`` becomes a constant."""
+        self._modes = list(modes)
         self._parameters = set(model.parameters)
         self._state = list(state)
         self._settings = settings
@@ -53,12 +63,16 @@ class Formulas:
         rows = [row for row, expression in enumerate(expressions) if expression != 0] or [0]
         self._functions.append((name, self._lower([expressions[row] for row in rows]), {}, rows))
 
+    def setting(self, name: str) -> int:
+        return int(self._settings[name])
+
     def constants(self, values: Mapping[str, Array]) -> Array:
         """Return the rows of ``p`` for the parameters' values, with shape (rows, cells)."""
-        return evaluate(list(self._constants) or [sympy.S.Zero], values)
+        return evaluate([0] * len(self._modes) + (list(self._constants) or [0]), values)
 
     def text(self, **more_settings: float) -> str:
-        settings = self._settings | more_settings | {"CONSTANTS": max(len(self._constants), 1)}
+        rows = len(self._modes) + max(len(self._constants), 1)
+        settings = self._settings | more_settings | {"MODES": len(self._modes), "CONSTANTS": rows}
         assignments = "".join(f"{name} = {value!r}\n" for name, value in settings.items())
         return "\n\n".join([_HEADER, assignments, *(self._write(*f) for f in self._functions)])
 
@@ -89,7 +103,8 @@ class Formulas:
     def _write(
         self, name: str, program: Program, extra: dict[str, list[Expr]], rows: Sequence[int]
     ) -> str:
-        inputs = {"x": self._state, "p": list(self._constants.values()), **extra}
+        constants = list(self._constants.values()) or [sympy.Symbol("@unused")]
+        inputs = {"x": self._state, "p": [*self._modes, *constants], **extra}
         local = {TIME.name: "t"}
         body = []
         for argument, symbols in inputs.items():

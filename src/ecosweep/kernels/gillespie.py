@@ -1,6 +1,7 @@
 """Paths of a model's reactions, event by event."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 
 import numpy as np
 import sympy
@@ -9,7 +10,7 @@ from ecosweep.arrays import Array
 from ecosweep.categories import Outcome
 from ecosweep.kernels import status as codes
 from ecosweep.kernels.build import kernel
-from ecosweep.kernels.formulas import Formulas
+from ecosweep.kernels.formulas import input_rows
 from ecosweep.kernels.lanes import WIDTH
 from ecosweep.kernels.layout import aligned, in_every_lane
 from ecosweep.kernels.simulator import (
@@ -18,10 +19,10 @@ from ecosweep.kernels.simulator import (
     Endings,
     Simulator,
     combine,
-    input_rows,
     outcomes,
 )
-from ecosweep.model.functions import Expr, absolute, magnitude, step
+from ecosweep.kernels.stops import SAME_TIME, frozen, stopping_formulas
+from ecosweep.model.functions import TIME, Expr, without_rounding
 from ecosweep.model.model import Model
 from ecosweep.model.resolution import STEP, upper_bound
 
@@ -30,18 +31,20 @@ RISE = 5  # standard deviations of a random walk of that many events
 
 
 class Gillespie(Simulator):
-    """Takes the option `max_events`. A block's particulars are each variable's slack."""
+    """Takes the option `max_events`. A block's particulars are each variable's slack, and then
+    whether it is a whole number.
+    """
 
     def __init__(self, model: Model, kicks: Mapping[str, Expr]) -> None:
-        rates = [each.rate for each in model.reactions.values()]
+        rates = [frozen(model, each.rate) for each in model.reactions.values()]
         changes = [
             [sympy.S(each.change.get(name, 0)) for name in model.variables]
             for each in model.reactions.values()
         ]
-        timed = model.forced
-        self.formulas = Formulas(
+        timed = sympy.Tuple(*rates, *chain(*changes)).has(TIME)
+        self.formulas = stopping_formulas(
             model,
-            model.symbols,
+            [],
             VARIABLES=len(model.variables),
             REACTIONS=len(rates),
             KICKS=len(kicks),
@@ -67,14 +70,17 @@ class Gillespie(Simulator):
         most = float(block.options["max_events"])
         first_limit = min(FIRST_LOOK, most) if block.explodes else most
         at_once = block.beyond(block.start[:, None])[0]
-        paths = np.tile([*block.start, 0, 0, *at_once, -1, first_limit, 1], (count, 1))
-        state, (time, events, status, reaction, limit, _) = np.split(paths.T, [variables])
+        paths = np.tile([*block.start, 0, 0, *at_once, -1, first_limit, 1, 0], (count, 1))
+        state, (time, events, status, reaction, limit, *_) = np.split(paths.T, [variables])
         streams, earlier = block.streams.copy(), state.copy()
         cell = block.constants, block.floors, block.ceilings, block.particulars
         setting = in_every_lane(np.concatenate(cell))
         function = self._kernels[block.has_ceiling]
+        stops = np.zeros((1, 2)) if block.stops is None else block.stops
         work = (
-            aligned((variables + 8, WIDTH)),
+            stops,
+            1 - SAME_TIME,
+            aligned((variables + stops.shape[1] + 11, WIDTH)),
             aligned((4, WIDTH), np.uint64),
             np.zeros((2, WIDTH), np.int64),
             aligned((variables, WIDTH)),
@@ -108,4 +114,4 @@ def _without_noise(rate: Expr) -> Expr:
         any(term.could_extract_minus_sign() for term in s.args) for s in rate.atoms(sympy.Add)
     ):
         return rate
-    return rate * step(absolute(rate) - magnitude(rate) / 10**14)
+    return without_rounding(rate)

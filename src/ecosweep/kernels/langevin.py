@@ -9,7 +9,7 @@ import sympy
 from ecosweep.arrays import Array
 from ecosweep.kernels import status as codes
 from ecosweep.kernels.build import kernel
-from ecosweep.kernels.formulas import Formulas
+from ecosweep.kernels.formulas import input_rows
 from ecosweep.kernels.lanes import WIDTH
 from ecosweep.kernels.layout import aligned, from_lanes, in_every_lane, to_lanes
 from ecosweep.kernels.simulator import (
@@ -17,10 +17,10 @@ from ecosweep.kernels.simulator import (
     Endings,
     Simulator,
     combine,
-    input_rows,
     on_thresholds,
     outcomes,
 )
+from ecosweep.kernels.stops import Grid, frozen, stopping_formulas
 from ecosweep.model.functions import Expr, absolute, maximum, minimum, sqrt, without_cancellation
 from ecosweep.model.model import Model
 from ecosweep.model.noise import at_own_zeros, stratonovich_drift, variances
@@ -42,7 +42,8 @@ SWITCHES = {
 class Langevin(Simulator):
     """Takes the options `dt`, `scheme`, `calculus`, `distribution` and `boundary`.
 
-    With `increments: paired`, a path has the noise of the one with half its step. A block's
+    With `increments: paired`, a path has the noise of the one with half its step, which has
+    `increments: halved`. A block's
     particulars are the order by which each variable's noise vanishes at zero, and then the weights
     of the ``laws`` conserved totals.
     """
@@ -50,9 +51,11 @@ class Langevin(Simulator):
     def __init__(self, model: Model, terms: list[list[Expr]], laws: int) -> None:
         self._noises, self._laws = len(terms), laws
         sizes = {"VARIABLES": len(model.variables), "NOISES": len(terms), "LAWS": laws}
-        self.formulas = Formulas(model, model.symbols, **sizes, LARGEST=LARGEST)
+        parts = [part for term in terms for part in term]
+        self.formulas = stopping_formulas(model, parts, **sizes, LARGEST=LARGEST)
+        terms = [[frozen(model, part) for part in term] for term in terms]
         increments = input_rows("w", len(terms))
-        rates = [without_cancellation(rate) for rate in model.equations.values()]
+        rates = [without_cancellation(frozen(model, rate)) for rate in model.equations.values()]
         self.formulas.add("rates", rates)
         self.formulas.add("noise", combine(increments, terms), w=increments)
         self.formulas.add("stratonovich_drift", stratonovich_drift(model, terms))
@@ -85,16 +88,19 @@ class Langevin(Simulator):
         setting = in_every_lane(
             np.concatenate([block.constants, walls, reaches, block.particulars])
         )
-        work = aligned((32 * self._noises, WIDTH)), aligned((self._laws * variables + 1, WIDTH))
-        reached = 0
+        rows = self._laws * variables + self.formulas.setting("JUMPS") + 2
+        work = aligned((32 * self._noises, WIDTH)), aligned((rows, WIDTH))
+        grid = Grid(block.stops, dt, halved=block.options.get("increments") == "halved")
+        stops = np.zeros((2, 2)) if block.stops is None else block.stops
+        stretches = np.append(grid.firsts, np.iinfo(np.int64).max), grid.lengths, stops
+        reached, stretch = 0, -1 if block.stops is not None else 0
         for times in windows:
-            position = times / dt
-            steps = (position * (1 + 1e-12)).astype(np.int64)
-            fractions = np.where(position - steps > 1e-12 * position, position - steps, 0.0)
+            steps, fractions = grid.locate(times)
             saved = np.empty((len(times), len(paths), variables, WIDTH))
-            schedule = dt, options, reached, steps, fractions
+            schedule = stretches, options, (reached, stretch), steps, fractions
             function(paths, sides, streams, setting, *schedule, saved, *work)
             reached = int(steps[-1])
+            stretch = int(np.searchsorted(grid.firsts, reached, side="right")) - 1
             yield saved
         last = from_lanes(paths, count)
         if fractions[-1]:

@@ -1,6 +1,7 @@
 """Paths of a seasonal model or a map, with noise from season to season."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import sympy
@@ -8,24 +9,26 @@ import sympy
 from ecosweep.arrays import Array
 from ecosweep.kernels import status as codes
 from ecosweep.kernels.build import kernel
-from ecosweep.kernels.flow import flow_formulas, workspace
+from ecosweep.kernels.flow import unstarted, workspace
+from ecosweep.kernels.flow_formulas import flow_formulas
+from ecosweep.kernels.formulas import input_rows
 from ecosweep.kernels.lanes import WIDTH
 from ecosweep.kernels.layout import aligned, from_lanes, in_every_lane, to_lanes
 from ecosweep.kernels.simulator import (
     Block,
     Endings,
     Simulator,
-    input_rows,
     on_thresholds,
     outcomes,
 )
+from ecosweep.model.events import Event
 from ecosweep.model.functions import Expr
 from ecosweep.model.model import Model, Season
 from ecosweep.model.noise import shifted_parameters
 
 
 class Seasonal(Simulator):
-    """Takes the option `distribution`. A block's particular is the length of a season.
+    """Takes the option `distribution`. A block's particulars are the rows of its clocks.
 
     The solver gets further variables: the season's shift of each noisy parameter, and the negative
     of each variable that is ``capped``, whose floor is that variable's ceiling.
@@ -46,8 +49,15 @@ class Seasonal(Simulator):
         rates |= {each.name: -rates[name] for name, each in mirrors.items()}
         integrals = shifted(model.season.integrals)
         season = Season(model.season.length, integrals, shifted(model.season.reset))
-        extended = Model(dict.fromkeys(rates, 0), model.parameters, {}, rates, {}, season)
-        sizes = {"SHOWN": len(model.variables), "NOISES": len(draws), "FLOWS": model.flows}
+        events = {
+            name: _mirrored(each.substituted(replaced), mirrors)
+            for name, each in model.events.items()
+        }
+        extended = Model(
+            dict.fromkeys(rates, 0), model.parameters, {}, rates, {}, season, events=events
+        )
+        sizes = {"SHOWN": len(model.variables), "NOISES": len(draws)}
+        sizes["FLOWS"], self._model = model.flows or bool(events), extended
         self.formulas = flow_formulas(
             extended, False, (), (), **sizes, STIFF=False, LONG_STEPS=False
         )
@@ -64,14 +74,13 @@ class Seasonal(Simulator):
 
     def run(self, block: Block, windows: Iterable[Array]) -> Iterator[Array]:
         variables, count, rows = len(block.start), len(block.streams), self._rows
-        (length,), gaussian = block.particulars, block.options["distribution"] == "gaussian"
-        held, floors = np.zeros((2 * rows + 9, count)), np.full(rows, -np.inf)
-        held[:variables], floors[:variables] = block.start[:, None], block.floors
+        length, gaussian = block.particulars[0], block.options["distribution"] == "gaussian"
+        held = unstarted(self._model, self.formulas, np.tile(block.start, (count, 1)).T, 0.0)
+        floors = np.concatenate([block.floors, np.full(rows - variables, -np.inf)])
         floors[self._mirrors] = np.nextafter(-block.ceilings[self._capped], np.inf)
-        # Of the rows that loops/integrate.py has after the floors, only the longest step is read.
-        setting = in_every_lane(
-            np.concatenate([block.constants, floors, np.full(rows + 6, np.inf)])
-        )
+        # The loop needs none of the times that follow the floors, nor the season's own clock.
+        cell = block.constants, floors, np.full(rows + 4, np.inf), block.particulars[3:]
+        setting = in_every_lane(np.concatenate(cell))
         paths, streams = to_lanes(held, spare=np.nan), to_lanes(block.streams.T)
         sides, unused = aligned(paths.shape), (aligned((1, WIDTH)), np.empty((1, 1, 1, 1)))
         work = aligned((self._noises + 1, WIDTH)), *unused, workspace(rows)
@@ -97,3 +106,9 @@ class Seasonal(Simulator):
             on_thresholds(block, state),
             np.where(crossed, owners[row], -1),
         )
+
+
+def _mirrored(event: Event, mirrors: Mapping[str, Expr]) -> Event:
+    new = event.assignments
+    negatives = {mirror.name: -new[name] for name, mirror in mirrors.items() if name in new}
+    return replace(event, assignments=new | negatives)

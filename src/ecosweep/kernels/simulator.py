@@ -20,6 +20,7 @@ OUTCOMES = {
     codes.STALLED: Outcome.SOLVER_FAILED,
     codes.TOO_STIFF: Outcome.STEP_LIMIT,
     codes.PAUSED: Outcome.STEP_LIMIT,
+    codes.PILED_UP: Outcome.PILED_UP,
     codes.NEGATIVE_RATE: Outcome.NEGATIVE_RATE,
 }
 
@@ -53,6 +54,7 @@ class Block:
     streams: Array  # (replicates, 4)
     # Given states, times and the events left, says which paths grow beyond any simulation.
     explodes: Callable[[Array, Array, Array], Array] | None = None
+    stops: Array | None = None  # see stops.py
     endings: Endings = field(init=False, repr=False)
 
     @property
@@ -90,10 +92,6 @@ def on_thresholds(block: Block, states: Array) -> Array:
     floors = block.floors[:, None]
     thresholds = np.where(np.abs(floors) < 1e-290, 0, np.nextafter(floors, -np.inf))
     return np.where(states == floors, thresholds, states)
-
-
-def input_rows(name: str, count: int) -> list[Expr]:
-    return [sympy.Symbol(f"@{name}{row:03}") for row in range(count)]
 
 
 def combine(weights: Sequence[Expr], terms: Sequence[Sequence[Expr]]) -> list[Expr]:

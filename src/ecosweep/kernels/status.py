@@ -9,4 +9,5 @@ STALLED = 5.0  # the step shrank to nothing
 TOO_STIFF = 6.0
 NEGATIVE_RATE = 7.0
 CAPPED = 8.0  # a variable reached its ceiling
-TRAPPED = 9.0  # plus the number of the trap
+PILED_UP = 9.0  # its events or switches came ever faster
+TRAPPED = 10.0  # plus the number of the trap

@@ -6,10 +6,9 @@ import sympy
 
 from ecosweep.arrays import Array
 from ecosweep.kernels.build import kernel
-from ecosweep.kernels.formulas import Formulas
+from ecosweep.kernels.formulas import Formulas, input_rows
 from ecosweep.kernels.lanes import WIDTH
 from ecosweep.kernels.layout import aligned, in_every_lane
-from ecosweep.kernels.simulator import input_rows
 from ecosweep.model.functions import Expr
 from ecosweep.model.model import Model
 

@@ -4,24 +4,30 @@ A call to the C library would work on one lane at a time and differ between plat
 function here reduces its argument to a short interval and sums a Taylor series there.
 """
 
-from math import factorial, inf, nan, pi
+import math
+from math import inf, nan, pi
 
 from ecosweep.kernels.compiler import inlined
 from ecosweep.kernels.lanes import (
     Lanes,
     as_bits,
     as_float,
+    flags,
     fma,
+    full,
     maximum,
     minimum,
     polynomial,
     rint,
+    row_any,
+    sqrt,
     where,
 )
 
 # Constants split into a double and the remainder, for reductions that lose no digits.
 LN2, LN2_REST = 0.6931471805599453, 2.3190468138462996e-17
 HALF_PI, HALF_PI_REST, HALF_PI_TAIL = pi / 2, 6.123233995736766e-17, -1.4973849048591698e-33
+LOG10_E, LOG10_E_REST = 0.4342944819032518, 1.098319650216765e-17
 
 # Adding this rounds to a whole number and leaves that number in the low bits.
 ROUNDER = 1.5 * 2.0**52
@@ -30,10 +36,11 @@ SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
 SMALLEST_NORMAL = 2.0**-1022
 TRACE, NOTHING = 1e-100, 1e-40  # in place of zero, for a rate that is 0/0; and what that leaves
 
-EXP_SERIES = tuple(1 / factorial(k) for k in range(2, 14))
+EXP_SERIES = tuple(1 / math.factorial(k) for k in range(2, 14))
 ATANH_SERIES = tuple(2 / (2 * k + 1) for k in range(1, 11))
-SIN_SERIES = tuple((-1) ** k / factorial(2 * k + 1) for k in range(1, 8))
-COS_SERIES = tuple((-1) ** k / factorial(2 * k) for k in range(9))
+SIN_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(1, 8))
+ATAN_SERIES = tuple((-1) ** k / (2 * k + 1) for k in range(1, 22))
+COS_SERIES = tuple((-1) ** k / math.factorial(2 * k) for k in range(9))
 
 
 @inlined
@@ -164,3 +171,80 @@ def cos(x: Lanes) -> Lanes:
 @inlined
 def step(x: Lanes) -> Lanes:
     return where(x >= 0.0, 1.0, where(x < 0.0, 0.0, x))
+
+
+@inlined
+def above(x: Lanes) -> Lanes:
+    return where(x > 0.0, 1.0, where(x <= 0.0, 0.0, x))
+
+
+@inlined
+def is_zero(x: Lanes) -> Lanes:
+    return where(x == 0.0, 1.0, where(x == x, 0.0, x))
+
+
+@inlined
+def sign(x: Lanes) -> Lanes:
+    return where(x > 0.0, 1.0, where(x < 0.0, -1.0, x))
+
+
+@inlined
+def choose(condition: Lanes, then: Lanes, otherwise: Lanes) -> Lanes:
+    return where(condition == 0.0, otherwise, where(condition == condition, then, condition))
+
+
+@inlined
+def blend(weight: Lanes, one: Lanes, other: Lanes) -> Lanes:
+    return where(weight == 1.0, one, where(weight == 0.0, other, fma(weight, one - other, other)))
+
+
+@inlined
+def floor(x: Lanes) -> Lanes:
+    nearest = rint(x)
+    return where(nearest > x, nearest - 1.0, nearest)
+
+
+@inlined
+def mod(a: Lanes, b: Lanes) -> Lanes:
+    return a - b * floor(a / b)
+
+
+@inlined
+def factorial(n: Lanes) -> Lanes:
+    product, factor = full(1.0, 1), 2.0
+    while flags(row_any((n >= factor) & (product < inf))):
+        product, factor = where(n >= factor, product * factor, product), factor + 1.0
+    return where((n >= 0.0) & (n == rint(n)), product, nan)
+
+
+@inlined
+def log10(x: Lanes) -> Lanes:
+    """Exact at the powers of ten, so that floor(log10(1000)) is 3."""
+    head, rest = _precise_log(x)
+    precise = fma(head, LOG10_E, fma(head, LOG10_E_REST, rest * LOG10_E))
+    return where(abs(head) < inf, precise, head)
+
+
+@inlined
+def cosh(x: Lanes) -> Lanes:
+    root = exp(0.5 * abs(x))  # as e^x overflows before half of it does
+    half = 0.5 * root * root
+    return half + 0.25 / half
+
+
+@inlined
+def sinh(x: Lanes) -> Lanes:
+    grown = expm1(abs(x))
+    magnitude = where(abs(x) > 20.0, cosh(x), 0.5 * (grown + grown / (grown + 1.0)))
+    return where(x < 0.0, -magnitude, magnitude)
+
+
+@inlined
+def atan(x: Lanes) -> Lanes:
+    steep = abs(x) > 1.0
+    r = where(steep, 1.0 / abs(x), abs(x))
+    halved = r > 0.4
+    r = where(halved, r / (1.0 + sqrt(fma(r, r, 1.0))), r)  # the tangent of half the angle
+    angle = fma(r * r * r, polynomial(r * r, ATAN_SERIES), r) * where(halved, 2.0, 1.0)
+    angle = where(steep, HALF_PI - (angle - HALF_PI_REST), angle)
+    return where(x < 0.0, -angle, angle)

@@ -17,6 +17,14 @@ def jacobian(expressions: Iterable[Expr], symbols: Sequence[Expr]) -> list[Expr]
     return [sympy.S(expression).diff(symbol) for expression in expressions for symbol in symbols]
 
 
+def along(
+    expressions: Iterable[Expr], symbols: Sequence[Expr], direction: Sequence[Expr]
+) -> list[Expr]:
+    """Return each expression's derivative in the ``direction``."""
+    pairs = list(zip(symbols, direction, strict=True))
+    return [sympy.Add(*(sympy.S(each).diff(x) * d for x, d in pairs)) for each in expressions]
+
+
 def at_states(
     model: Model, expressions: Iterable[Expr], states: Array, values: Mapping[str, Array]
 ) -> Array:

@@ -1,9 +1,12 @@
-"""Expressions to and from text. Text is parsed by the grammar below and never executed.
+"""Expressions from text, which is parsed by the grammar below and never executed.
 
-sum     = product {("+" | "-") product}
-product = signed {("*" | "/") signed}
-signed  = {"+" | "-"} atom [("**" | "^") signed]
-atom    = number | name | name "(" sum {"," sum} ")" | "(" sum ")"
+either   = both {"or" both}
+both     = negation {"and" negation}
+negation = {"not"} sum {("<" | "<=" | ">" | ">=" | "==" | "!=") sum}
+sum      = product {("+" | "-") product}
+product  = signed {("*" | "/") signed}
+signed   = {"+" | "-"} atom [("**" | "^") signed]
+atom     = number | name | name "(" either {"," either} ")" | "(" either ")"
 """
 
 import math
@@ -17,14 +20,46 @@ import sympy
 
 from ecosweep.errors import InputError, suggest
 from ecosweep.limits import check_limit
-from ecosweep.model.functions import CALLABLE, TIME, Expr, name_of, number, power, to_float
+from ecosweep.model.functions import (
+    CALLABLE,
+    Expr,
+    above,
+    choose,
+    is_zero,
+    number,
+    power,
+    step,
+    to_float,
+    truth,
+)
 
 NAME = re.compile(r"[^\W\d]\w*")
-_NUMBER = re.compile(r"(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
-_TOKEN = re.compile(rf"{_NUMBER.pattern}|{NAME.pattern}|\*\*|\S")
+NUMBER = re.compile(r"(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_TOKEN = re.compile(rf"{NUMBER.pattern}|{NAME.pattern}|\*\*|[<>=!]=|\S")
 _PASTED = str.maketrans(
-    dict.fromkeys("−–‐‑", "-") | dict.fromkeys("×·⋅∗", "*") | {"÷": "/", "²": "^2", "³": "^3"}
+    dict.fromkeys("−–‐‑", "-")
+    | dict.fromkeys("×·⋅∗", "*")
+    | {"÷": "/", "²": "^2", "³": "^3", "≤": "<=", "≥": ">=", "≠": "!="}
 )
+_RELATIONS = {
+    "<": lambda a, b: above(b - a),
+    "<=": lambda a, b: step(b - a),
+    ">": lambda a, b: above(a - b),
+    ">=": lambda a, b: step(a - b),
+    "==": lambda a, b: is_zero(a - b),
+    "!=": lambda a, b: is_zero(is_zero(a - b)),
+}
+_SEVERAL_ARGUMENTS = {"if": "X > 1, a, b", "ifelse": "X > 1, a, b", "mod": "t, 1"}
+_FROM_OTHER_LANGUAGES = {
+    "=": "To compare, write ==, <= or >=.",
+    "&": "Write `and`.",
+    "|": "Write `or`, or abs(X) for a modulus.",
+    "!": "Write `not`, or factorial(X).",
+    "%": "Write mod(X, 2) for a remainder, or 0.1 for 10%.",
+    "?": "Write if(condition, then, else).",
+    "if": "Write if(condition, then, else).",
+}
+_OTHER_NAMES = {"ln": "log", "ceiling": "ceil", "arctan": "atan", "heaviside": "step"}
 _LONGEST_RATIONAL = 1200  # bits; enough for every float, and keeps exact arithmetic quick
 
 
@@ -52,7 +87,7 @@ def parse(text: str | float, names: Mapping[str, Expr], varying: Collection[str]
     2*X**2 - X/4
     """
     parser = _Parser(str(text), names, varying)
-    expression = parser.sum(depth=0)
+    expression = parser.either(depth=0)
     parser.expect("")
     operations, depth = measure(expression)
     check_limit("operations in an expression", operations, "Definitions count each time used.")
@@ -112,9 +147,49 @@ class _Parser:
             raise self.error("the brackets do not match. Close each '(' once.")
         if token == ",":
             raise self.error("the comma is out of place. Write decimals with a point.")
+        if advice := _FROM_OTHER_LANGUAGES.get(token):
+            raise self.error(f"{token!r} is not understood here. {advice}")
+        if token == "(" and self.takes_time(last):
+            raise self.error(self.as_function_of_time(last))
         if token == "(" or token[0].isalnum() or token[0] == "_":
             raise self.error(f"an operator is missing. To multiply, write {last}*{token}.")
         raise self.error(f"{token!r} is not understood. The operators are + - * / and ** or ^.")
+
+    def takes_time(self, name: str) -> bool:
+        """Whether the bracket that follows a declared name opens with the time."""
+        inside = self.tokens[self.position + 1]
+        return name in self.names and name != "t" and inside in ("t", "time")
+
+    def as_function_of_time(self, name: str) -> str:
+        if self.tokens[self.position + 2] == ")":
+            return f"{name}(t) is not understood. Write {name} alone, or {name}*t to multiply."
+        return (
+            f"{name}(t …) reads as a delay, and delays are not supported. A chain of stages can "
+            "stand in for one. If it is a product with the time, put the missing operator in."
+        )
+
+    def either(self, depth: int) -> Expr:
+        value = self.both(depth)
+        while self.take("or"):
+            value = choose(truth(value), 1, truth(self.both(depth := depth + 1)))
+        return value
+
+    def both(self, depth: int) -> Expr:
+        value = self.negation(depth)
+        while self.take("and"):
+            value = choose(truth(value), truth(self.negation(depth := depth + 1)), 0)
+        return value
+
+    def negation(self, depth: int) -> Expr:
+        check_limit("levels of nesting", depth, "Simplify the expression.")
+        if "not" not in self.names and self.take("not"):
+            return is_zero(self.negation(depth + 1))
+        left, holds = self.sum(depth), None
+        while relation := self.take(*_RELATIONS):  # a < b < c is a < b and b < c
+            right = self.sum(depth := depth + 1)
+            link = _RELATIONS[relation](left, right)
+            left, holds = right, link if holds is None else choose(holds, link, 0)
+        return left if holds is None else holds
 
     def sum(self, depth: int) -> Expr:
         terms = [self.product(depth)]
@@ -145,14 +220,16 @@ class _Parser:
         token = self.tokens[self.position]
         self.position += 1
         if token == "(":
-            inner = self.sum(depth)
+            inner = self.either(depth)
             self.expect(")")
             return inner
-        if _NUMBER.fullmatch(token):
+        if NUMBER.fullmatch(token):
             exact = token.isdigit() and len(token) < 4000
             return sympy.Integer(int(token)) if exact else number(float(token))
         if token in ("[", "{"):
             raise self.error(f"{token!r} is not understood. Use round brackets.")
+        if token in _FROM_OTHER_LANGUAGES and not NAME.fullmatch(token):
+            raise self.error(f"{token!r} is not understood here. {_FROM_OTHER_LANGUAGES[token]}")
         if not NAME.fullmatch(token):
             place = f"before {token!r}" if token else "at the end"
             raise self.error(f"a number or name is missing {place}. Complete the expression.")
@@ -161,16 +238,19 @@ class _Parser:
         return self.lookup(token)
 
     def call(self, name: str, depth: int) -> Expr:
-        arguments = [self.sum(depth)]
+        arguments = [self.either(depth)]
         while self.take(","):
-            arguments.append(self.sum(depth))
+            arguments.append(self.either(depth))
         self.expect(")")
         if name in ("min", "max"):
             if len(arguments) < 2:
                 raise self.error(f"{name} needs two or more arguments, as in {name}(X, 1).")
             check_limit("levels of nesting", len(arguments), f"Give {name} fewer arguments.")
             return reduce(CALLABLE[name], arguments)
-        if len(arguments) > 1:
+        if example := _SEVERAL_ARGUMENTS.get(name):
+            if len(arguments) != (count := example.count(",") + 1):
+                raise self.error(f"{name} takes {count} arguments, as in {name}({example}).")
+        elif len(arguments) > 1:
             raise self.error(f"{name} takes one argument. Write decimals with a point.")
         return CALLABLE[name](*arguments)
 
@@ -180,7 +260,10 @@ class _Parser:
         if name in ("pi", "π"):
             return sympy.pi
         if self.take("("):
-            hint = "Did you mean 'log'?" if name == "ln" else suggest(name, CALLABLE)
+            if name in ("delay", "lag", "lagvalue", "past"):
+                raise self.error("delays are not supported.")
+            meant = _OTHER_NAMES.get(name.lower())
+            hint = f"Did you mean {meant!r}?" if meant else suggest(name, CALLABLE)
             raise self.error(f"{name!r} is not a function. {hint}")
         if name in self.varying:
             raise self.error(
@@ -193,7 +276,12 @@ class _Parser:
 
     def remedy(self, name: str) -> str:
         if name in CALLABLE:
-            return f"A function needs brackets, as in {name}(X)."
+            return f"A function needs brackets, as in {name}({_SEVERAL_ARGUMENTS.get(name, 'X')})."
+        if name.lower() == "time":
+            constant = " But this value cannot change along a path." * ("t" not in self.names)
+            return f"The time is written t.{constant}"
+        if name.lower() in ("true", "false"):
+            return "Write 1 for true and 0 for false."
         if name == "e":
             return "Add it to `parameters`, or write exp(X) for e^X."
         known = [known for known in self.names if known != "t"]
@@ -202,43 +290,3 @@ class _Parser:
                 return f"To multiply, write {name[:cut]}*{name[cut:]}."
         hint = suggest(name, known)
         return hint if hint.startswith("Did") else "Add it to `parameters`."
-
-
-def to_text(expression: Expr) -> str:
-    """Print so that :func:`parse` reads the same expression back.
-
-    >>> to_text(parse("-X*(1 - X/8)^-2 / 3", {"X": sympy.Symbol("X")}))
-    '-1/3*X/(1 - 0.125*X)^2'
-    """
-    if expression.is_Rational:
-        value = to_float(expression)
-        exact = number(value) == expression
-        return repr(value).removesuffix(".0") if exact else f"{expression.p}/{expression.q}"
-    if expression.is_Add:
-        return " + ".join(map(to_text, expression.args)).replace(" + -", " - ")
-    if expression.is_Mul or (expression.is_Pow and expression.exp < 0):
-        return _product_text(expression)
-    if expression.is_Pow or expression.func == power:
-        return "^".join(map(_operand_text, expression.args))
-    if expression.is_Function:
-        return f"{name_of(expression)}({', '.join(map(to_text, expression.args))})"
-    return "t" if expression == TIME else "π" if expression == sympy.pi else expression.name
-
-
-def _operand_text(expression: Expr) -> str:
-    text = to_text(expression)
-    call = expression.is_Function and expression.func != power
-    return text if call or NAME.fullmatch(text) or _NUMBER.fullmatch(text) else f"({text})"
-
-
-def _product_text(expression: Expr) -> str:
-    coefficient, rest = expression.as_coeff_Mul()
-    above = [] if abs(coefficient) == 1 else [to_text(abs(coefficient))]
-    below: list[str] = []
-    for factor in sympy.Mul.make_args(rest):
-        inverted = factor.is_Pow and factor.exp < 0
-        part = factor.base**-factor.exp if inverted else factor
-        (below if inverted else above).append(
-            f"({to_text(part)})" if part.is_Add else to_text(part)
-        )
-    return ("-" if coefficient < 0 else "") + "/".join(["*".join(above) or "1", *below])

@@ -16,6 +16,7 @@ Expr: TypeAlias = Any  # sympy is not annotated
 
 TIME = sympy.Symbol("@t")  # no declared name can collide with it
 LARGEST_WHOLE_POWER = 64
+LARGEST_FACTORIAL = 170  # that a float can hold
 NUMERIC: dict[str, Callable[..., Any]] = {}
 
 
@@ -37,7 +38,11 @@ def _define(
     gradient: Callable[..., tuple[Expr, ...]],
     latex: str,
     simplified: Callable[..., Expr] = lambda *_: None,
+    derivative: Callable[..., Expr] | None = None,
 ) -> Any:
+    """``derivative`` takes a symbol and the arguments. It is for a function that picks one of its
+    arguments, where the chain rule would multiply the slope of another, perhaps NaN, by zero."""
+
     def evaluate(_: Any, *arguments: Expr) -> Expr:
         simpler = simplified(*arguments)
         if simpler is None and all(argument.is_Rational for argument in arguments):
@@ -53,11 +58,13 @@ def _define(
         return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
 
     NUMERIC[name] = numeric
-    members = {
+    members: dict[str, Any] = {
         "eval": classmethod(evaluate),
         "fdiff": lambda self, argindex=1: sympy.S(gradient(*self.args)[argindex - 1]),
         "_latex": typeset,
     }
+    if derivative:
+        members["_eval_derivative"] = lambda self, symbol: derivative(symbol, *self.args)
     # The suffix keeps sympy, which dispatches on class names, from taking it for its own.
     return type(f"{name}_", (sympy.Function,), members)
 
@@ -92,21 +99,123 @@ power: Any = _define(
     "{%s}^{%s}",
     _simple_power,
 )
-# It arises only in derivatives. It is 1 at zero, the side on which populations live.
-step: Any = _define("step", lambda x: np.heaviside(x, 1.0), lambda _: (0,), r"\theta(%s)")
 expm1: Any = _define("expm1", np.expm1, lambda x: (exp(x),), r"\left(e^{%s} - 1\right)")
+log10: Any = _define("log10", np.log10, lambda x: (1 / (x * log(10)),), r"\lg\left(%s\right)")
+sinh: Any = _define("sinh", np.sinh, lambda x: (cosh(x),), r"\sinh\left(%s\right)")
+cosh: Any = _define("cosh", np.cosh, lambda x: (sinh(x),), r"\cosh\left(%s\right)")
+atan: Any = _define("atan", np.arctan, lambda x: (1 / (1 + x**2),), r"\arctan\left(%s\right)")
+
+
+def _flat(*arguments: Expr) -> tuple[Expr, ...]:
+    return (0,) * len(arguments)
+
+
+def _factorial(n: Any) -> Any:
+    table = np.concatenate([[1], np.cumprod(np.arange(1.0, LARGEST_FACTORIAL + 2))])
+    whole = (n >= 0) & (n == np.floor(n))
+    return np.where(
+        whole, table[np.where(whole, np.minimum(n, len(table) - 1), 0).astype(int)], np.nan
+    )
+
+
+def _simple_mod(a: Expr, b: Expr) -> Expr:
+    return a % b if a.is_Rational and b.is_Rational and b else None
+
+
+def _simple_choice(condition: Expr, then: Expr, otherwise: Expr) -> Expr:
+    if condition.is_Rational:
+        return then if condition else otherwise
+    return then if then == otherwise else None
+
+
+def _simple_negation(x: Expr) -> Expr:
+    opposite = {step: above, above: step}.get(x.func)
+    return opposite(-x.args[0]) if opposite else None
+
+
+def _blend_derivative(symbol: Expr, weight: Expr, one: Expr, other: Expr) -> Expr:
+    shift = weight.diff(symbol)
+    return blend(weight, one.diff(symbol), other.diff(symbol)) + choose(
+        shift, shift * (one - other), 0
+    )
+
+
+# Every comparison is one of these three, of the difference of its sides. True is 1.
+step: Any = _define("step", lambda x: np.heaviside(x, 1.0), _flat, r"[%s \ge 0]")
+above: Any = _define("above", lambda x: np.heaviside(x, 0.0), _flat, "[%s > 0]")
+is_zero: Any = _define(
+    "is_zero", lambda x: 1 - np.abs(np.sign(x)), _flat, "[%s = 0]", _simple_negation
+)
+floor: Any = _define("floor", np.floor, _flat, r"\lfloor %s \rfloor")
+factorial: Any = _define("factorial", _factorial, _flat, r"\left(%s\right)!")
+mod: Any = _define(
+    "mod",
+    lambda a, b: a - b * np.floor(a / b),
+    lambda a, b: (1, -floor(a / b)),
+    r"\left(%s \bmod %s\right)",
+    _simple_mod,
+)
+choose: Any = _define(
+    "choose",
+    lambda c, a, b: np.where(np.isnan(c), c, np.where(c != 0, a, b)),
+    _flat,
+    r"\left(%s \,?\, %s : %s\right)",
+    _simple_choice,
+    lambda symbol, c, a, b: choose(c, a.diff(symbol), b.diff(symbol)),
+)
+# The last two arise only where switches are locked: see switches.py.
+blend: Any = _define(
+    "blend",
+    lambda w, a, b: np.where(w == 1, a, np.where(w == 0, b, b + w * (a - b))),
+    _flat,
+    r"\mathrm{blend}\left(%s, %s, %s\right)",
+    lambda w, a, b: a if a == b or w == 1 else b if w == 0 else None,
+    _blend_derivative,
+)
+defined_or: Any = _define(
+    "defined_or",
+    lambda a, b: np.where(np.isnan(a), b, a),
+    _flat,
+    r"\left(%s \text{ or } %s\right)",
+    lambda a, b: a if a == b else None,
+    lambda symbol, a, b: defined_or(a.diff(symbol), b.diff(symbol)),
+)
+COMPARISONS = (step, above, is_zero)
+JUMPING = (*COMPARISONS, floor, mod)
 
 CALLABLE = {
     "exp": exp,
     "log": log,
+    "log10": log10,
     "sqrt": sqrt,
     "sin": sin,
     "cos": cos,
+    "atan": atan,
+    "sinh": sinh,
+    "cosh": cosh,
     "tanh": tanh,
     "abs": absolute,
     "min": minimum,
     "max": maximum,
+    **dict.fromkeys(("if", "ifelse"), lambda c, a, b: choose(truth(c), a, b)),
+    "step": step,
+    "sign": lambda x: above(x) - above(-x),
+    "floor": floor,
+    "ceil": lambda x: -floor(-x),
+    "mod": mod,
+    "factorial": factorial,
 }
+
+
+def truth(value: Expr) -> Expr:
+    """Return 1 where the value is not zero, and else 0."""
+    return value if _is_truth(value) else is_zero(is_zero(value))
+
+
+def _is_truth(value: Expr) -> bool:
+    if value.func == choose:
+        return all(map(_is_truth, value.args[1:]))
+    return value.func in COMPARISONS or value in (0, 1)
 
 
 def magnitude(expression: Expr) -> Expr:
@@ -121,9 +230,18 @@ def magnitude(expression: Expr) -> Expr:
         return magnitude(*expression.args)
     if expression.func == tanh:
         return minimum(magnitude(*expression.args), 1)
-    if expression.func in (cos, log):
+    if expression.func in (choose, blend):
+        return expression.func(expression.args[0], *map(magnitude, expression.args[1:]))
+    if expression.func == defined_or:
+        return defined_or(*map(magnitude, expression.args))
+    if expression.func in (cos, log, log10):
         return absolute(expression) + 1
     return abs(expression) if expression.is_Rational else absolute(expression)
+
+
+def without_rounding(expression: Expr) -> Expr:
+    """Make it exactly zero where its terms cancel, and rounding would leave it at ±1e-16."""
+    return expression * step(absolute(expression) - magnitude(expression) / 10**14)
 
 
 def without_cancellation(expression: Expr) -> Expr:

@@ -29,19 +29,21 @@ def model_path(reference: str, folder: Path) -> Path:
     return bundled[reference]
 
 
-def _read(path: Path, amounts: bool) -> Any:
-    return read_sbml(path, amounts=amounts) if path.suffix.lower() in SUFFIXES else read_yaml(path)
-
-
 def load_model(source: Path | Mapping[str, Any], *, amounts: bool = False) -> dict[str, Any]:
-    """Return the mapping of a model, checked to the last expression.
+    """Return the mapping of a model, checked to the last expression, with the file's `warnings`.
 
     ``amounts`` asks for the species of an SBML file as counts, never as concentrations.
     """
     with located(file=source if isinstance(source, Path) else None):
-        mapping = check_layout(_read(source, amounts) if isinstance(source, Path) else source)
+        written, warnings = _read(source, amounts) if isinstance(source, Path) else (source, [])
+        mapping = check_layout(written)
         model = build_model(mapping)
         for name, text in mapping["observables"].items():
             with located("observables", name):
                 model.parse(text)
-        return mapping
+        return mapping | {"warnings": warnings}
+
+
+def _read(path: Path, amounts: bool) -> tuple[Any, list[str]]:
+    is_sbml = path.suffix.lower() in SUFFIXES
+    return read_sbml(path, amounts=amounts) if is_sbml else (read_yaml(path), [])

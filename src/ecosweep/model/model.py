@@ -1,7 +1,7 @@
 """A model as sympy expressions, built from its mapping and printed back to one."""
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from graphlib import CycleError, TopologicalSorter
 from operator import or_
@@ -12,9 +12,12 @@ import sympy
 
 from ecosweep.arrays import Array, Arrays
 from ecosweep.errors import InputError, located, suggest
-from ecosweep.model.expressions import names_used, parse, to_text
+from ecosweep.limits import check_limit
+from ecosweep.model.events import Clock, Event
+from ecosweep.model.expressions import names_used, parse
 from ecosweep.model.features import Feature
-from ecosweep.model.functions import TIME, Expr
+from ecosweep.model.functions import JUMPING, TIME, Expr, floor, mod, truth
+from ecosweep.model.printing import to_text
 from ecosweep.model.program import evaluate
 
 
@@ -45,6 +48,7 @@ class Model:
     reactions: dict[str, Reaction]
     season: Season | None
     signed: frozenset[str] = frozenset()  # the variables that may go below zero
+    events: dict[str, Event] = field(default_factory=dict)  # in the order that they fire
 
     @cached_property
     def variables(self) -> list[str]:
@@ -75,11 +79,52 @@ class Model:
             parts += [reaction.rate, *reaction.change.values()]
         if season := self.season:
             parts += [season.length, *season.integrals.values(), *season.reset.values()]
-        return parts
+        return parts + [part for event in self.events.values() for part in event.parts]
+
+    @cached_property
+    def jumps(self) -> list[Event]:
+        """The events, after the end of a season as one more."""
+        if not (season := self.season):
+            return list(self.events.values())
+        reset = season.reset | dict.fromkeys(season.integrals, sympy.S.Zero)
+        first = min((event.order for event in self.events.values()), default=0) - 1
+        return [Event(reset, first, [Clock(season.length, season.length)]), *self.events.values()]
 
     @property
     def forced(self) -> bool:
         return any(part.has(TIME) for part in self.dynamics)
+
+    @property
+    def driven(self) -> bool:
+        """Whether anything goes by the clock."""
+        return self.forced or any(event.clocks for event in self.jumps)
+
+    @property
+    def stationary(self) -> bool:
+        """Whether it is autonomous and has no jumps, so that its rates tell all."""
+        return not (self.forced or self.jumps)
+
+    @property
+    def periodic_clocks(self) -> list[Clock]:
+        clocks = (clock for event in self.jumps for clock in event.clocks)
+        return [clock for clock in clocks if clock.interval is not None]
+
+    @property
+    def pulsed(self) -> bool:
+        """Whether it has a season or a periodic event."""
+        return bool(self.periodic_clocks)
+
+    @cached_property
+    def thresholds(self) -> set[Expr]:
+        """The calls in the rates that jump as the state changes."""
+        calls = (call for rate in self.equations.values() for call in rate.atoms(*JUMPING))
+        return {call for call in calls if call.has(*self.symbols)}
+
+    @cached_property
+    def hybrid(self) -> bool:
+        """Whether it has events, or switches that a path may pass."""
+        calls = (call for part in self.dynamics for call in part.atoms(*JUMPING))
+        return bool(self.events) or any(call.has(TIME, *self.symbols) for call in calls)
 
     @property
     def flows(self) -> bool:
@@ -89,7 +134,13 @@ class Model:
 
     @property
     def features(self) -> Feature:
-        present = {Feature.SEASON: self.season, Feature.FORCING: self.forced}
+        present = {
+            Feature.SEASON: self.season,
+            Feature.FORCING: self.forced,
+            Feature.EVENTS: self.events,
+            Feature.THRESHOLDS: self.thresholds,
+            Feature.STAIRS: any(call.func in (floor, mod) for call in self.thresholds),
+        }
         return reduce(or_, (feature for feature in present if present[feature]), Feature.NONE)
 
     def parse_constant(self, text: str | float) -> Expr:
@@ -155,6 +206,8 @@ class Model:
                 "integrals": _texts(self.season.integrals),
                 "reset": _texts(self.season.reset),
             }
+        if self.events:
+            mapping["events"] = {name: event.as_mapping() for name, event in self.events.items()}
         return mapping
 
 
@@ -213,7 +266,49 @@ def build_model(mapping: Mapping[str, Any], swept: Iterable[str] = ()) -> Model:
     with located("nonnegative"):
         require_variables(populations, start)
     signed = frozenset(start) - set(populations)
-    return Model(start, parameters, definitions, equations, reactions, built, signed)
+    events = {}
+    check_limit("events", len(mapping.get("events", {})), "List several times in one.", "events")
+    for place, (name, event) in enumerate(mapping.get("events", {}).items(), 1):
+        with located("events", name):
+            events[name] = _build_event({"order": place, **event}, start, parameters, names)
+    events = dict(sorted(events.items(), key=lambda named: (named[1].order, named[0])))
+    return Model(start, parameters, definitions, equations, reactions, built, signed, events)
+
+
+def _fixed_time(text: Any, parameters: Iterable[str], names: Mapping[str, Expr]) -> Expr:
+    time = parse(text, names)
+    if not names_in([time]) <= set(parameters):
+        raise InputError("cannot change along a path. Use a number or parameters.")
+    return time
+
+
+def _build_event(
+    event: Mapping[str, Any],
+    variables: Iterable[str],
+    parameters: Collection[str],
+    names: Mapping[str, Expr],
+) -> Event:
+    def time(text: Any, *keys: str | int) -> Expr:
+        with located(*keys):
+            return _fixed_time(text, parameters, names)
+
+    with located("set"):
+        for name in event["set"].keys() & set(parameters):
+            remedy = "Move it to the model's `variables`. With `equations`, give it the rate 0."
+            raise InputError(f"is a parameter, and only a variable can change. {remedy}", name)
+        assignments, order = _parse_by_variable(event["set"], variables, names), event["order"]
+    if "every" in event:
+        interval = time(event["every"], "every")
+        return Event(
+            assignments, order, [Clock(time(event.get("from", event["every"]), "from"), interval)]
+        )
+    if "at" in event:
+        return Event(
+            assignments, order, [Clock(time(t, "at", i)) for i, t in enumerate(event["at"])]
+        )
+    with located("when"):
+        condition = truth(parse(event["when"], names))
+    return Event(assignments, order, condition=condition, at_start=event.get("at_start", False))
 
 
 def _build_season(
@@ -223,9 +318,7 @@ def _build_season(
     names: Mapping[str, Expr],
 ) -> Season:
     with located("length"):
-        length = parse(season["length"], names)
-        if not names_in([length]) <= set(parameters):
-            raise InputError("cannot change along a path. Use a number or parameters.")
+        length = _fixed_time(season["length"], parameters, names)
     with located("integrals"):
         integrals = _parse_each(dict(sorted(season.get("integrals", {}).items())), names)
     with located("reset"):

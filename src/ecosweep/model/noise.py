@@ -1,6 +1,7 @@
 """The noise terms of a stochastic equation dx = f dt + Σ g dW, from a study's `noise` setting."""
 
 from collections.abc import Mapping
+from itertools import chain
 
 import sympy
 
@@ -44,6 +45,9 @@ def check_seasonal(model: Model, noise: str | Mapping[str, str]) -> None:
             _require_known(model, name)
             if name in model.parameters_behind([model.season.length]):
                 raise InputError("sets the length of a season, which cannot vary. Remove it.")
+            clocks = (clock for event in model.events.values() for clock in event.clocks)
+            if name in model.parameters_behind(filter(None, chain(*clocks))):
+                raise InputError("sets the time of an event, which cannot vary. Remove it.")
             if name not in [*model.variables, *model.parameters_behind(model.dynamics)]:
                 raise InputError("is not in the model, so noise on it would do nothing. Remove it.")
 

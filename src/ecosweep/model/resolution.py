@@ -5,7 +5,7 @@ But sums and products hide nothing that their parts do not. So it is enough to b
 arithmetic, how far the argument of each function moves within a step.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import reduce
 from typing import NamedTuple
 
@@ -61,6 +61,12 @@ def enclose(expression: Expr, ranges: Mapping[Expr, Interval]) -> Interval:
     first, function = parts[0], expression.func
     if expression.is_Add:
         return Interval(*(sympy.Add(*each) for each in zip(*parts, strict=True)))
+    if function in _JUMPING_BOUNDS:
+        return _JUMPING_BOUNDS[function](*parts)
+    if function == f.cosh:
+        return Interval.between(
+            f.cosh(first.from_zero), f.cosh(f.absolute(first.middle) + first.radius)
+        )
     if expression.is_Mul:
         return reduce(Interval.times, parts)
     if function == f.absolute or (expression.is_Pow and expression.exp % 2 == 0):
@@ -75,9 +81,53 @@ def enclose(expression: Expr, ranges: Mapping[Expr, Interval]) -> Interval:
         reach = f.minimum(first.radius * (slope + first.radius / 2), 2)  # Taylor's remainder
         return Interval(function(first.middle), reach)
     lows, highs = [part.low for part in parts], [part.high for part in parts]
-    if function in (f.sqrt, f.log):
+    if function in (f.sqrt, f.log, f.log10):
         lows, highs = [f.maximum(first.low, TINY)], [f.maximum(first.high, TINY)]
     return Interval.between(function(*lows), function(*highs))  # all the others only rise
+
+
+def _hull(one: Interval, other: Interval) -> Interval:
+    return Interval.between(f.minimum(one.low, other.low), f.maximum(one.high, other.high))
+
+
+def _chosen(condition: Expr, then: Interval, otherwise: Interval) -> Interval:
+    return Interval(*(f.choose(condition, *pair) for pair in zip(then, otherwise, strict=True)))
+
+
+def _of_choice(condition: Interval, then: Interval, otherwise: Interval) -> Interval:
+    unsure = f.above(condition.radius) * f.is_zero(condition.from_zero)
+    return _chosen(unsure, _hull(then, otherwise), _chosen(condition.middle, then, otherwise))
+
+
+def _of_zero(x: Interval) -> Interval:
+    return Interval.between(f.is_zero(f.absolute(x.middle) + x.radius), f.is_zero(x.from_zero))
+
+
+def _of_remainder(a: Interval, b: Interval) -> Interval:
+    wraps = f.floor(a.high / b.middle) - f.floor(a.low / b.middle)
+    anywhere = _hull(Interval(sympy.S.Zero, sympy.S.Zero), b)
+    return _chosen(
+        f.absolute(wraps) + b.radius, anywhere, Interval(f.mod(a.middle, b.middle), a.radius)
+    )
+
+
+_JUMPING_BOUNDS: dict[Expr, Callable[..., Interval]] = {
+    f.choose: _of_choice,
+    f.is_zero: _of_zero,
+    f.mod: _of_remainder,
+    f.defined_or: lambda a, b: Interval(*map(f.defined_or, a, b)),
+}
+
+
+def over_step(expression: Expr) -> Interval:
+    """Return bounds on the expression over a step of ``STEP`` from the time."""
+    return enclose(expression, {TIME: Interval(TIME + STEP / 2, STEP / 2)})
+
+
+def hides_crossings(level: Expr) -> Expr:
+    """Return what is positive if time could take ``level`` through zero and back in a step."""
+    bounds = over_step(level), over_step(level.diff(TIME))
+    return f.minimum(*(each.radius - f.absolute(each.middle) for each in bounds))
 
 
 def overreach(expressions: Iterable[Expr], state: Iterable[Expr]) -> list[Expr]:
@@ -95,11 +145,10 @@ def upper_bound(expression: Expr) -> Expr:
 
     It is not finite if a divisor may be zero within the step.
     """
-    ranges = {TIME: Interval(TIME + STEP / 2, STEP / 2)}
-    bound = f.maximum(enclose(expression, ranges).high, 0)
+    bound = f.maximum(over_step(expression).high, 0)
     for part in sorted(expression.atoms(sympy.Pow), key=sympy.default_sort_key):
         if part.exp < 0 and part.has(TIME):
-            bound /= f.step(enclose(part.base, ranges).from_zero - TINY)
+            bound /= f.step(over_step(part.base).from_zero - TINY)
     return bound
 
 
@@ -109,20 +158,22 @@ def _exponent(power: Expr) -> Expr:
 
 
 def _excesses(part: Expr, state: list[Expr]) -> Iterator[Expr]:
-    def over_step(expression: Expr) -> Interval:
-        return enclose(expression, {TIME: Interval(TIME + STEP / 2, STEP / 2)})
-
     function = part.func
     if function in (f.sin, f.cos):  # under a quarter of a period
         yield over_step(part.args[0]).radius - sympy.Rational(3, 4)
-    elif function == f.tanh:  # at most half the way to where it turns
+    elif function in (f.tanh, f.atan):  # at most half the way to where it turns
         argument = over_step(part.args[0])
         yield 2 * argument.radius - 1 - argument.from_zero
     elif function in (f.exp, f.power):  # two e-folds, or half the way to where it counts
         argument = over_step(part.args[0] if function == f.exp else _exponent(part))
         idle = f.maximum(f.maximum(-argument.high, argument.low - OVERFLOW), 0)
         yield 2 * argument.radius - 2 - idle
-    elif function in (f.sqrt, f.log) or (part.is_Pow and part.exp < 0):  # a factor of two
+    elif function in (f.sinh, f.cosh):  # two e-folds
+        argument = over_step(part.args[0])
+        yield 2 * argument.radius - 2 - f.maximum(argument.from_zero - OVERFLOW, 0)
+    elif function in f.JUMPING:  # up to the jump, and no further
+        yield over_step(f.floor(part.args[0] / part.args[1]) if function == f.mod else part).radius
+    elif function in (f.sqrt, f.log, f.log10) or (part.is_Pow and part.exp < 0):  # a factor of two
         argument = over_step(part.args[0])
         yield 3 * argument.radius - f.absolute(argument.middle)
     elif function in (f.absolute, f.minimum, f.maximum):  # up to the kink, and no further

@@ -22,6 +22,9 @@ def open_data(store: Any) -> xr.Dataset:
 def analyse(kind: AnyKind, study: Study[Spec], data: xr.Dataset, store: Any) -> Tables:
     """Return the tables in the order of their declaration, with those that `gather` has made."""
     tables = kind.analyse()(study, data)
+    if study.warnings:
+        own = tables["summary"]["warning"]
+        tables["summary"]["warning"] = [" ".join([*study.warnings, text]).strip() for text in own]
     root: Any = zarr.open_group(store, mode="r")
     for name, group in root[TABLES].groups() if TABLES in root else ():
         columns = {column: group[column][...] for column in group.attrs["columns"]}

@@ -29,7 +29,10 @@ def _attributes(study: Study[Spec]) -> dict[str, Any]:
         settings["replicates"] = study.replicates
     libraries = {name: version(name) for name in ("numpy", "numba", "sympy", "zarr")}
     # As JSON text, which every writer that xarray has can store again.
-    return {
+    variants = json.dumps(
+        [each.as_dict() for each in study.variants], sort_keys=True, ensure_ascii=False
+    )
+    return ({"variants": variants} if study.variants else {}) | {
         "format_version": FORMAT_VERSION,
         "kind": study.kind,
         "model": json.dumps(study.model_text, sort_keys=True, ensure_ascii=False),

@@ -82,7 +82,7 @@ class Job:
     def task(self, plain: dict[str, Any]) -> Task:
         computation = KINDS[plain["study"]["kind"]].computations[plain["computation"]]
         study = Study.from_dict(plain["study"], computation.spec, self.input)
-        return Task(computation, study, Cost(**plain["cost"]))
+        return Task(computation, study, Cost(**plain["cost"]), plain.get("labels", {}))
 
     def log(self, line: str) -> None:
         with suppress(OSError), self.log_file.open("a", encoding="utf-8") as file:

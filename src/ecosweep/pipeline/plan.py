@@ -19,6 +19,7 @@ class StudyPlan:
     shards: dict[str, float]  # the key of each, and its estimated seconds
     cover: str  # the key of the spec that says which part of each shard is used
     keys: dict[str, str]  # by stage
+    warnings: list[str]
 
 
 @dataclass(frozen=True)

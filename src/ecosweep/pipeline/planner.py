@@ -96,9 +96,9 @@ def _plan_study(
     families, cover, stored_bytes = [], [], DESCRIPTION_BYTES
     for task in prepared.tasks:
         family, shares = _plan_task(task, prepared, results, jobs, frozen)
-        families.append([family, task.study.sweep])
+        families.append([family, task.study.sweep, task.labels])
         used = {share.key: share.used.as_dict() for share in shares}
-        cover.append(_described(task, task.study) | {"shards": used})
+        cover.append(_described(task, task.study) | {"shards": used, "labels": task.labels})
         seconds |= {share.key: seconds_for(share.held, task.study, task.cost) for share in shares}
         stored_bytes += task.cost.stored_bytes * Region.whole(task.study).cells
     stored_bytes += DESCRIPTION_BYTES * len(seconds)
@@ -111,7 +111,7 @@ def _plan_study(
     }
     added = {
         "gather": [families, study.seed, study.replicates],
-        "analyse": study.spec.as_dict(),
+        "analyse": [study.spec.as_dict(), [v.as_dict() for v in study.variants], study.warnings],
         "plot": asdict(study.style),
     }
     keys, key = {}, ""
@@ -121,7 +121,8 @@ def _plan_study(
         frozen.specs[key] = {"study": seen[stage].as_dict(), "source": source}
     cover_key = f"{keys['gather']}-{key_of([each['shards'] for each in cover])}"
     frozen.specs[cover_key] = {"tasks": cover}
-    return StudyPlan(study.kind, Region.whole(study).cells, stored_bytes, seconds, cover_key, keys)
+    cells = Region.whole(study).cells
+    return StudyPlan(study.kind, cells, stored_bytes, seconds, cover_key, keys, study.warnings)
 
 
 def _plan_task(

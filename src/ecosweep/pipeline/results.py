@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import xarray as xr
 
 from ecosweep.engine.spec import Spec
-from ecosweep.engine.study import Study, Style
+from ecosweep.engine.study import Study, Style, Variant
 from ecosweep.engine.tables import Tables, warnings_in
 from ecosweep.errors import InputError
 from ecosweep.kinds import KINDS
@@ -89,21 +89,24 @@ def _open(folder: Path) -> xr.Dataset:
 
 def _study_of(data: xr.Dataset) -> Study[Spec]:
     attributes = data.attrs
-    settings = json.loads(attributes["settings"])
+    settings, spec = json.loads(attributes["settings"]), KINDS[attributes["kind"]].compute.spec
+    variants = json.loads(attributes.get("variants", "[]"))
     return Study(
         attributes["kind"],
         attributes["seed"],
         json.loads(attributes["model"]),
         {name: data[name].values.tolist() for name in attributes["swept"].split()},
-        KINDS[attributes["kind"]].compute.spec.from_dict(settings),
+        spec.from_dict(settings),
         replicates=settings.get("replicates", 1),
         order=data["variable"].values.tolist() if "variable" in data.coords else [],
+        variants=[Variant.from_dict(each, spec) for each in variants],
     )
 
 
 def _identity(data: xr.Dataset) -> str:
     swept = {name: data[name].values.tolist() for name in data.attrs["swept"].split()}
-    return key_of([data.attrs[name] for name in ("kind", "model", "settings", "seed")], swept)
+    names = ("kind", "model", "settings", "seed", "variants")
+    return key_of([data.attrs[name] for name in names if name in data.attrs], swept)
 
 
 def _record_of_first_release(folder: Path, study: Study[Spec], data: xr.Dataset) -> dict[str, Any]:

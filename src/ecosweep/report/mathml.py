@@ -5,14 +5,24 @@ They are set as the user wrote them, term for term, and not as sympy would rearr
 
 import ast
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
 
 from markupsafe import Markup, escape
 
 from ecosweep.symbols import split_symbol
 
 _NAME = re.compile(r"[^\W\d]\w*")
-SUM, PRODUCT, POWER, ATOM = range(4)
+EITHER, BOTH, RELATION, SUM, PRODUCT, POWER, ATOM = range(7)
+_RELATIONS = {
+    ast.Lt: "&lt;",
+    ast.LtE: "≤",
+    ast.Gt: "&gt;",
+    ast.GtE: "≥",
+    ast.Eq: "=",
+    ast.NotEq: "≠",
+}
+_PAIRS = {"abs": "||", "floor": "⌊⌋", "ceil": "⌈⌉"}
 _THIN = '<mspace width="0.12em"/>'
 
 
@@ -32,9 +42,7 @@ class Typesetter:
         """``spaced`` has a space between tokens. Terms are set apart, so that a sum can wrap."""
         tokens = spaced.split()
         # Python's parser gives the tree; names are numbered because some, like lambda, are its own.
-        source = " ".join(
-            f"n{i}" if _NAME.fullmatch(t) else t.replace("^", "**") for i, t in enumerate(tokens)
-        )
+        source = " ".join(_for_python(tokens))
         try:
             node, terms = ast.parse(source, mode="eval").body, []
             while isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
@@ -75,18 +83,46 @@ class Typesetter:
                     return f"<mn>{mantissa}</mn>", ATOM
                 power = f"<msup><mn>10</mn><mn>{str(int(exponent)).replace('-', '−')}</mn></msup>"
                 return f"<mn>{mantissa}</mn><mo>×</mo>" * (mantissa != "1") + power, PRODUCT
+            case ast.BoolOp(op=logic, values=parts):
+                word, binding = ("and", BOTH) if isinstance(logic, ast.And) else ("or", EITHER)
+                joined = _spaced(word).join(self._within(each, tokens, binding) for each in parts)
+                return joined, binding
+            case ast.Compare(left=left, ops=relations, comparators=others):
+                links = (
+                    f"<mo>{_RELATIONS[type(relation)]}</mo>{self._within(other, tokens, SUM)}"
+                    for relation, other in zip(relations, others, strict=True)
+                )
+                return self._within(left, tokens, SUM) + "".join(links), RELATION
+            case ast.UnaryOp(op=ast.Not(), operand=operand):
+                return _spaced("not") + self._within(operand, tokens, SUM), RELATION
+            case ast.Call() if _is_choice(node, tokens):
+                return self._cases(node, tokens), PRODUCT
             case ast.UnaryOp(op=sign, operand=operand):
                 return "<mo>−</mo>" * isinstance(sign, ast.USub) + self._within(
                     operand, tokens, PRODUCT
                 ), SUM
             case ast.Call(func=ast.Name(id=number), args=arguments):
                 name = tokens[int(number[1:])]
-                inner = "<mo>,</mo>".join(self._within(each, tokens, SUM) for each in arguments)
-                forms = {"sqrt": f"<msqrt>{inner}</msqrt>", "abs": _bracketed(inner, "||")}
+                inner = "<mo>,</mo>".join(self._within(each, tokens, EITHER) for each in arguments)
+                forms = {word: _bracketed(inner, pair) for word, pair in _PAIRS.items()}
+                forms["sqrt"] = f"<msqrt>{inner}</msqrt>"
                 return forms.get(name, f"<mi>{escape(name)}</mi>{_bracketed(inner)}"), ATOM
             case ast.BinOp(left=left, op=operator, right=right):
                 return self._binary(left, operator, right, tokens)
         raise SyntaxError
+
+    def _cases(self, node: ast.expr, tokens: list[str]) -> str:
+        rows = []
+        while isinstance(node, ast.Call) and _is_choice(node, tokens):
+            condition, value, node = node.args
+            rows.append((value, _spaced("if") + self._within(condition, tokens, EITHER)))
+        cells = (
+            f"<mtr><mtd>{self._within(value, tokens, SUM)}</mtd><mtd>{when}</mtd></mtr>"
+            for value, when in [*rows, (node, _spaced("otherwise"))]
+        )
+        return _bracketed(
+            f'<mtable class="cases" displaystyle="true">{"".join(cells)}</mtable>', "{}"
+        )
 
     def _binary(
         self, left: ast.expr, operator: ast.operator, right: ast.expr, tokens: list[str]
@@ -122,13 +158,31 @@ class Typesetter:
         return joined, PRODUCT if is_sum else min(binding, PRODUCT)
 
 
+def _for_python(tokens: list[str]) -> Iterator[str]:
+    """A word of logic is told from a name by where it stands."""
+    after_operand = False
+    for number, (token, following) in enumerate(pairwise([*tokens, ""])):
+        is_name, opens = bool(_NAME.fullmatch(token)), following[:1].isalnum() or following == "("
+        is_logic = token in ("and", "or") if after_operand else token == "not" and opens
+        yield f"n{number}" if is_name and not is_logic else token.replace("^", "**")
+        after_operand = not is_logic and (is_name or token == ")" or token[-1].isdigit())
+
+
+def _is_choice(call: ast.Call, tokens: list[str]) -> bool:
+    return isinstance(call.func, ast.Name) and tokens[int(call.func.id[1:])] in ("if", "ifelse")
+
+
+def _spaced(word: str) -> str:
+    return f"<mtext>&nbsp;{word}&nbsp;</mtext>"
+
+
 def _word(text: str) -> str:
     tag = "mn" if text.isdigit() else "mi"
     return f"<{tag}>{escape('π' if text == 'pi' else text)}</{tag}>"
 
 
 def _bracketed(inner: str, pair: str = "()") -> str:
-    tall = "<mfrac>" in inner
+    tall = "<mfrac>" in inner or "<mtable" in inner
     left, right = (
         f'<mo stretchy="{str(tall).lower()}" lspace="0" rspace="0">{side}</mo>' for side in pair
     )

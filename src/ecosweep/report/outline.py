@@ -14,11 +14,15 @@ def outline(prepared: Prepared) -> dict[str, Any]:
     """The spelling of numbers and spaces is evened out, so that it does not rerun the report."""
     study, written = prepared.study, prepared.written_model
     settings = study.spec.as_dict()
+    for name in settings:
+        own = {", ".join(v.labels.values()): v.spec.as_dict().get(name) for v in study.variants}
+        if any(value != settings[name] for value in own.values()):
+            settings[name] = own
     if study.block > 1:
         settings["replicates"] = study.replicates
     formulas = {
         key: _evened(written.get(key) or {})
-        for key in ("equations", "reactions", "definitions", "season")
+        for key in ("equations", "reactions", "definitions", "season", "events", "variants")
     }
     values = {key: study.model_text.get(key, {}) for key in ("parameters", "variables")}
     return {
@@ -48,6 +52,10 @@ def outline(prepared: Prepared) -> dict[str, Any]:
 def _evened(written: Any) -> Any:
     if isinstance(written, Mapping):
         return {key: _evened(value) for key, value in written.items()}
+    if isinstance(written, list):
+        return [*map(_evened, written)]
+    if isinstance(written, bool):
+        return written
     tokens = ("^" if token == "**" else token for token in tokenise(str(written)))
     return " ".join(
         f"{float(token):.15g}"
@@ -61,6 +69,8 @@ def _axis(values: list[Value]) -> str:
     shown = [
         value if isinstance(value, str) else f"{value:g}" for value in values[:8] + values[-1:]
     ]
+    if isinstance(values[0], str):
+        return ", ".join(map(str, values))
     if len(values) <= 8:
         return ", ".join(shown[:-1])
     gaps = [float(b) - float(a) for a, b in pairwise(values[:200])]

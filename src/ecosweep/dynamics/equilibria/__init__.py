@@ -2,19 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from ecosweep.arrays import Array
 from ecosweep.categories import EquilibriumType, Regime
-from ecosweep.dynamics.equilibria import algebraic, numerical
 from ecosweep.dynamics.equilibria.faces import Faces, faces_of
 from ecosweep.dynamics.equilibria.level import level_equations, level_values, linearise_on_level
+from ecosweep.dynamics.equilibria.solving import can_eliminate, roots_of
 from ecosweep.dynamics.equilibria.stability import eigenvalues
+from ecosweep.dynamics.equilibria.thresholds import find_in_zones, system_of
+from ecosweep.dynamics.equilibria.zones import zones_of
 from ecosweep.model.calculus import at_states, linearise
-from ecosweep.model.functions import Expr, to_float
-from ecosweep.model.model import Model, names_in
+from ecosweep.model.functions import Expr
+from ecosweep.model.model import Model
 
 JACOBIAN_ENTRIES = 2**21  # in memory at once
 MOST_COMPARED = 16  # equilibria in a cell, up to which comparing all pairs beats a sort
@@ -76,8 +78,11 @@ class Equilibria:
 
 @lru_cache(maxsize=32)
 def _exact_equations(model: Model, on_level: bool) -> tuple[Expr, ...]:
-    laws = level_equations(model) if on_level else ()
-    return tuple(map(model.exact, [*model.equations.values(), *laws]))
+    return (*map(model.exact, model.equations.values()), *_exact_laws(model, on_level))
+
+
+def _exact_laws(model: Model, on_level: bool) -> tuple[Expr, ...]:
+    return tuple(map(model.exact, level_equations(model) if on_level else ()))
 
 
 def model_faces(model: Model, on_level: bool = True) -> Faces:
@@ -86,13 +91,14 @@ def model_faces(model: Model, on_level: bool = True) -> Faces:
 
 def is_algebraic(model: Model, on_level: bool = True) -> bool:
     """Whether elimination solves the equations, and so finds every real equilibrium."""
-    faces = model_faces(model, on_level)
-    return not faces.too_many and algebraic.is_solvable(faces.equations, faces.unknowns)
+    systems = [system_of(model, zone, _exact_laws(model, on_level)) for zone in zones_of(model)]
+    whole = _exact_equations(model, on_level), tuple(model.symbols)
+    return all(can_eliminate(*system) for system in systems or [whole])
 
 
 def is_community(model: Model) -> bool:
     """Whether the search goes through many faces, so that a search of one is much cheaper."""
-    return model_faces(model).community and not is_algebraic(model)
+    return model_faces(model).community and not (zones_of(model) or is_algebraic(model))
 
 
 def find_equilibria(
@@ -105,28 +111,13 @@ def find_equilibria(
     """
     values = level_values(model, cells) if on_level else model.values(cells)
     count = len(values[""])
-    equations, unknowns = _exact_equations(model, on_level), tuple(model.symbols)
-    swept = {name: values[name] for name in sorted(names_in(equations) - set(model.variables))}
-    start = np.abs([to_float(model.exact(each)) for each in model.start.values()])
-    start = np.where(start > 0, start, 1)
-    search = partial(
-        numerical.search, unknowns=unknowns, start=start, nonnegative=model.nonnegative
-    )
-    if is_algebraic(model, on_level):
-        roots = algebraic.solve(equations, unknowns, swept, count, search)
+    if zones_of(model):
+        roots, spectrum = find_in_zones(model, _exact_laws(model, on_level), values)
+        real, imag = spectrum.real, spectrum.imag
     else:
-        roots = search(equations, swept, count, only=only)
-    if not roots.points.shape[1]:
-        roots.add(np.full((len(unknowns), 1, count), np.nan), False)
-
-    real, imag = np.full((2, *roots.points.shape), np.nan)
-    step = max(JACOBIAN_ENTRIES // (len(unknowns) ** 2 * count), 1)
-    for some in (slice(first, first + step) for first in range(0, real.shape[1], step)):
-        with np.errstate(all="ignore"):
-            linear = (linearise_on_level if on_level else linearise)(
-                model, roots.points[:, some], values
-            )
-            real[: len(linear[0]), some], imag[: len(linear[0]), some] = eigenvalues(*linear)
+        equations = _exact_equations(model, on_level)
+        roots = roots_of(model, equations, tuple(model.symbols), values, only)
+        real, imag = _spectra(model, roots.points, values, on_level)
     exists = ~np.isnan(roots.points[0])
     real = np.where(exists, real, np.nan)
     real[0] = np.where(roots.on_continuum, np.maximum(real[0], 0), real[0])
@@ -143,6 +134,16 @@ def find_equilibria(
     )
     on_continuum = (roots.on_continuum & exists).take(flat)
     return Equilibria(points, real, imag, on_continuum, regime, roots.exhaustive)
+
+
+def _spectra(model: Model, points: Array, values: Mapping[str, Array], on_level: bool) -> Array:
+    real, imag = parts = np.full((2, *points.shape), np.nan)
+    step = max(JACOBIAN_ENTRIES // (len(points) ** 2 * points.shape[2]), 1)
+    for some in (slice(first, first + step) for first in range(0, points.shape[1], step)):
+        with np.errstate(all="ignore"):
+            linear = (linearise_on_level if on_level else linearise)(model, points[:, some], values)
+            real[: len(linear[0]), some], imag[: len(linear[0]), some] = eigenvalues(*linear)
+    return parts
 
 
 def _rank(points: Array, leading: Array) -> Array:

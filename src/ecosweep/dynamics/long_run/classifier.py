@@ -15,8 +15,10 @@ from ecosweep.dynamics.long_run.floquet import is_moving, units_of
 from ecosweep.dynamics.long_run.rest import RARE, find_rest
 from ecosweep.dynamics.long_run.returns import Returns
 from ecosweep.dynamics.long_run.run import Effort, Run, Start
+from ecosweep.dynamics.long_run.sliding_rest import spirals_in, stands_still
 from ecosweep.dynamics.long_run.verdicts import LongRun, Verdicts
 from ecosweep.dynamics.long_run.wandering import Leg, judge_wandering
+from ecosweep.kernels.flow import Paths
 from ecosweep.model.calculus import at_states, linearise
 from ecosweep.model.functions import TIME
 from ecosweep.model.model import Model
@@ -77,7 +79,7 @@ def _follow(run: Run, paths: Array, *, locked: bool) -> None:
         span = run.first_span[paths]
     verdicts.period[paths] = span
     tangents, spent, earlier = run.seeds(paths), np.zeros(len(paths)), None
-    if effort.seeks_rest and not locked:
+    if effort.seeks_rest and not (locked or run.model.events):  # one may be due at once
         _close_resting(run, paths[run.is_open(paths)])
     for number in range(effort.legs):
         going = run.is_open(paths) & (spent < effort.returns * run.cheapness)
@@ -112,6 +114,8 @@ def _leg(
         # Before any cycle, as the last turns of a spiral close to within the solver's error.
         if run.effort.seeks_rest:
             _close_resting(run, paths[run.is_open(paths)])
+        if run.effort.seeks_rest and run.model.thresholds:
+            _close_sliding(run, paths, path, began, tangents, span)
     record, sizes = path.late, run.sizes[:, paths]
     reach = np.fmax(np.abs(record.low), np.abs(record.high))
     if locked:
@@ -143,8 +147,9 @@ def _leg(
     if earlier is not None:
         further = (leg.sizes > FURTHER * earlier.sizes).any(axis=0)
         run.growing[paths] = (run.growing[paths] + 1) * further
-        # The phase of any forcing is one more dimension, and a reset can fold paths.
-        more = locked + bool(run.model.season) - len(conservation_laws(run.model))
+        # The phase of any forcing is one more dimension, and a jump can fold paths. One on a
+        # condition takes no phase, and can make even a flow in the plane chaotic.
+        more = locked + bool(run.model.jumps) - len(conservation_laws(run.model))
         sort, living = judge_wandering(earlier, leg, more, repeats, run.cheapness)
         found = completed & run.is_open(paths) & (sort != LongRun.UNRESOLVED)
         measures = {n: np.where(living, v, 0)[:, found] for n, v in vars(record).items()}
@@ -167,6 +172,25 @@ def _close_resting(run: Run, paths: Array) -> None:
         run.model, values, states, run.floors[:, paths], sizes, run.were_present(paths)
     )
     paths = paths[rest.paths]
-    measures = dict.fromkeys(("state", "mean", "low", "high"), rest.state)
-    run.verdicts.note(paths, long_run=LongRun.REST, moving=False, rate=rest.invasion, **measures)
+    _note_rest(run, paths, rest.state, rest.invasion)
     run.note_doubts(paths, rest.invasion > 0, (rest.recovery > 0) & ~(rest.rate > 0))
+
+
+def _close_sliding(
+    run: Run, paths: Array, leg: Paths, began: Array, tangents: Array, span: Array
+) -> None:
+    values = select(run.values, paths)
+    pace = time_scale(run.model, values, leg.end, leg.end_time)
+    still, end, growth = stands_still(leg, began, tangents, run.sizes[:, paths])
+    for resting, state, rate in (
+        spirals_in(run.model, values, leg, pace),
+        (still, end, growth / span),
+    ):
+        found = resting & run.is_open(paths) & (leg.outcome == Outcome.COMPLETED)
+        _note_rest(run, paths[found], state[:, found], rate[found])
+        run.verdicts.doubt[paths[found]] = Doubt.NONE
+
+
+def _note_rest(run: Run, paths: Array, state: Array, rate: Array) -> None:
+    measures = dict.fromkeys(("state", "mean", "low", "high"), state)
+    run.verdicts.note(paths, long_run=LongRun.REST, moving=False, rate=rate, **measures)

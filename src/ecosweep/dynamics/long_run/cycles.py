@@ -32,12 +32,14 @@ def close_periodic(
         some = paths[tried]
         worst = np.where((lags % lag == 0) & np.isfinite(gaps), gaps, 0).max(axis=0)
         shorter = np.where((lag % lags == 0) & (lags < lag), gaps, np.inf).min(axis=0)
+        # A maximum may be a jump, on which no lap can start.
+        from_the_end = locked or run.model.hybrid
         laps = Laps(
             run.model,
             select(run.values, some),
             run.floors[:, some],
-            run.verdicts.state[:, some] if locked else returns.states[-1][:, tried],
-            returns.times[-1, tried],
+            run.verdicts.state[:, some] if from_the_end else returns.states[-1][:, tried],
+            run.verdicts.time[some] if run.model.hybrid else returns.times[-1, tried],
             lag[tried] * run.forcing.period[some] if locked else returns.durations(lag)[tried],
             locked,
             run.effort.tolerance,

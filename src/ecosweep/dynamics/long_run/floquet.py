@@ -11,7 +11,7 @@ import numpy as np
 from ecosweep.arrays import Array, Arrays, select, total
 from ecosweep.categories import Outcome
 from ecosweep.dynamics.conservation import law_weights
-from ecosweep.kernels.flow import Record, integrate
+from ecosweep.kernels.flow import Paths, Record, integrate
 from ecosweep.model.calculus import at_states
 from ecosweep.model.functions import TIME
 from ecosweep.model.model import Model
@@ -124,10 +124,7 @@ def _one_lap(laps: Laps, fading: Array, were_present: Array) -> Orbits:
         monodromy, gap = np.moveaxis(monodromy, -1, 0), ((ends - states) / unit).T[:, :, None]
         # Along the orbit and across conserved totals, the multiplier is always 1.
         totals = law_weights(model, laps.values) * np.where(absent, 0, unit)
-        velocity, arriving = (
-            np.where(fading, 0, _velocity(laps, x, done) / unit)
-            for done, x in enumerate((states, ends))
-        )
+        velocity, arriving = (np.where(fading, 0, each / unit) for each in _velocities(laps, paths))
         across = _across(totals, velocity)
         matrices, miss = _across(totals, arriving) @ monodromy @ across, across @ gap
         # Near a saddle, a lap that ends a little off, or a strong shear, blurs the multiplier.
@@ -163,11 +160,17 @@ def _one_lap(laps: Laps, fading: Array, were_present: Array) -> Orbits:
     return Orbits(near, closed & timed, distance, multiplier, invasion, recovery, state, period)
 
 
-def _velocity(laps: Laps, states: Array, done: int) -> Array:
+def _velocities(laps: Laps, paths: Paths) -> list[Array]:
+    """Return the rates at the beginning and the end of each lap, or zeros where time is locked."""
+    model, count = laps.model, len(laps.time)
     if laps.locked:
-        return np.zeros_like(states)
-    values = laps.values | {TIME.name: laps.time + done * laps.period}
-    return at_states(laps.model, laps.model.equations.values(), states, values)
+        return [np.zeros_like(laps.states)] * 2
+    if model.thresholds:  # the equations do not tell how a path slides
+        return [paths.rate[:, :count]] * 2
+    ends = (laps.states, laps.time), (paths.end[:, :count], laps.time + laps.period)
+    return [
+        at_states(model, model.equations.values(), x, laps.values | {TIME.name: t}) for x, t in ends
+    ]
 
 
 def _across(totals: Array, velocity: Array) -> Array:

@@ -106,6 +106,7 @@ class Run:
             paths[leg.outcome == Outcome.UNBOUNDED], long_run=LongRun.UNBOUNDED, doubt=Doubt.NONE
         )
         verdicts.note(paths[leg.outcome == Outcome.SOLVER_FAILED], doubt=Doubt.SOLVER_FAILED)
+        verdicts.note(paths[leg.outcome == Outcome.PILED_UP], doubt=Doubt.PILED_UP)
         return leg
 
     def note_doubts(self, paths: Array, unstable: Array, lost: Array) -> None:

@@ -29,7 +29,7 @@ from ecosweep.kernels.lanes import (
     store,
     where,
 )
-from ecosweep.kernels.status import CAPPED, CROSSED, ESCAPED, RUNNING
+from ecosweep.kernels.status import CAPPED, CROSSED, ESCAPED, PILED_UP, RUNNING
 from ecosweep.kernels.streams import unit_interval
 from ecosweep.kernels.vecmath import NOTHING, TRACE, exp, log_of_normal
 
@@ -210,3 +210,19 @@ def meet_boundary(
     store(held, STATUS, where(ends, stack((status, fma(share, h, t), row)), load(held, STATUS, 3)))
     store(held, FINAL, where(ends, new, load(held, FINAL, VARIABLES)))
     return where(ends, nan, new)
+
+
+@inlined
+def after_jump(
+    held: Array, setting: Array, x: Lanes, t: Lanes, lanes: Lanes, piled: Lanes
+) -> Lanes:
+    """Return the state that events have left, NaN where that ends the path."""
+    below, above = x < load(setting, FLOORS, VARIABLES), x >= load(setting, CEILINGS, VARIABLES)
+    escaped = row_any(~(abs(x) < LARGEST))
+    ends = lanes & (row_any(below | above) | escaped | piled)
+    past = (below | (above & ~row_any(below))) & ~(escaped | piled)
+    row = row_max(where(past, running_sum(full(1.0, VARIABLES)), 0.0)) - 1.0
+    status = where(piled, PILED_UP, where(escaped, ESCAPED, where(row_any(below), CROSSED, CAPPED)))
+    store(held, STATUS, where(ends, stack((status, t, row)), load(held, STATUS, 3)))
+    store(held, FINAL, where(ends, x, load(held, FINAL, VARIABLES)))
+    return where(ends, nan, x)

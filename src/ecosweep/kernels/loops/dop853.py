@@ -8,7 +8,7 @@ from ecosweep.arrays import Array
 from ecosweep.kernels.compiler import inlined
 from ecosweep.kernels.lanes import Lanes, fma, minimum, row_sum, weighted, where
 
-from .model import rates
+from .field import rates
 
 # The tableau without its zeros: the times of the stages, and the weights of earlier slopes in each.
 # fmt: off

@@ -4,7 +4,7 @@ from ecosweep.arrays import Array
 from ecosweep.kernels.compiler import inlined
 from ecosweep.kernels.lanes import Lanes, fma, row_sum, weighted
 
-from .model import rates
+from .field import rates
 
 A3 = 3 / 40, 9 / 40
 A4 = 44 / 45, -56 / 15, 32 / 9

@@ -29,7 +29,15 @@ from ecosweep.kernels.lanes import (
     take,
     where,
 )
-from ecosweep.kernels.status import CAPPED, CROSSED, ESCAPED, NEGATIVE_RATE, PAUSED, RUNNING
+from ecosweep.kernels.status import (
+    CAPPED,
+    CROSSED,
+    ESCAPED,
+    NEGATIVE_RATE,
+    PAUSED,
+    PILED_UP,
+    RUNNING,
+)
 from ecosweep.kernels.streams import (
     STATE_ROWS,
     either,
@@ -40,17 +48,23 @@ from ecosweep.kernels.streams import (
 )
 from ecosweep.kernels.vecmath import NOTHING, TRACE, log_of_normal
 
+from .cascade import at_moment, cascade, pass_stop
 from .model import (
+    CONDITIONS,
     CONSTANTS,
     FRACTIONAL,
     HAS_CEILING,
+    JUMPS,
     KICKS,
     REACTIONS,
     SINGULAR,
+    STOPS,
     TIMED,
     VARIABLES,
     bounds,
     change,
+    conditions,
+    held_before,
     kick,
     propensities,
 )
@@ -59,10 +73,12 @@ PROPOSALS = 4.0  # in a window, and the most by which the next may be longer or 
 BRIEFEST = 1e-15  # of the time itself: a window that no longer moves it
 
 # What describes a cell, after its constants. A count within its SLACK of a whole number is one.
-FLOORS, CEILINGS, SLACK = (CONSTANTS + block * VARIABLES for block in range(3))
-# What is kept of a path, after its state. All but the last two are handed back.
-TIME, EVENTS, STATUS, LAST_REACTION, MOST_EVENTS, WINDOW = range(VARIABLES, VARIABLES + 6)
-NEXT_EVENT, NEXT_SAMPLE = WINDOW + 1, WINDOW + 2
+FLOORS, CEILINGS, SLACK, WHOLE = (CONSTANTS + block * VARIABLES for block in range(4))
+# What is kept of a path, after its state, and handed back.
+TIME, EVENTS, STATUS, LAST_REACTION, MOST_EVENTS, WINDOW, PASSED = range(VARIABLES, VARIABLES + 7)
+# And what is not: the last rows are the next stop's, from the table of stops.
+NEXT_EVENT, NEXT_SAMPLE, NEXT_STOP, MOMENT, STOP = range(PASSED + 1, PASSED + 6)
+STOP_ROWS = JUMPS + 2
 LAST = REACTIONS - 1
 KICK_ROWS = max(KICKS, 1)
 
@@ -75,6 +91,36 @@ def _rates_from_inside(x: Lanes, t: Lanes, p: Lanes, rates: Lanes) -> Lanes:
 
 
 @inlined
+def _events(
+    held: Array,
+    setting: Array,
+    states: tuple[Lanes, Lanes],
+    t: Lanes,
+    p: Lanes,
+    masks: tuple[Lanes, Lanes],
+    bits: Lanes,
+) -> tuple[Lanes, Lanes]:
+    """Fire the model's events where a reaction between the two ``states`` has set one off, or the
+    path is at a stop. Return the state, and where they pile up."""
+    (x, new), (lanes, stops) = states, masks
+    rounding = load(setting, WHOLE, VARIABLES) > 0.0, unit_interval(bits)
+    before = where(load(held, PASSED, 1) == 0.0, held_before(x, t, p), conditions(x, t, p))
+    new, piled = cascade(new, t, p, before < 0.0, before, lanes & ~stops, rounding)
+    new, endless = pass_stop(new, load(held, STOP, STOP_ROWS), p, before, lanes & stops, rounding)
+    return new, piled | endless
+
+
+@inlined
+def _look_up_stop(held: Array, lane: int, stops: Array, early: float) -> None:
+    """A stop is taken a little ``early``, so that a saved time that is the same comes after it."""
+    passed = int(held[PASSED, lane])
+    held[NEXT_STOP, lane] = stops[passed, 0] * early
+    held[MOMENT, lane] = stops[passed - 1, 1] if passed else 0.0
+    for row in range(stops.shape[1]):
+        held[STOP + row, lane] = stops[passed, row]
+
+
+@inlined
 def _run(held: Array, stream_rows: Array, setting: Array, busy: int, work: Array) -> int:
     """Fire events until some lanes need attention, and return those. Nothing of the event that
     they wait for is kept, not even its random numbers, so it is the same when drawn again."""
@@ -83,6 +129,8 @@ def _run(held: Array, stream_rows: Array, setting: Array, busy: int, work: Array
     next_sample, stream = load(held, NEXT_SAMPLE, 1), load_stream(stream_rows, 0)
     most, window = load(held, MOST_EVENTS, 1), load(held, WINDOW, 1)
     undefined = False
+    if STOPS:
+        p, next_stop = at_moment(p, load(held, MOMENT, 1)), load(held, NEXT_STOP, 1)
     while True:
         first, later = next_bits(stream)
         second, later = next_bits(later)
@@ -121,11 +169,23 @@ def _run(held: Array, stream_rows: Array, setting: Array, busy: int, work: Array
         if TIMED:
             new, counted = where(fires, new, x), where(fires, counted, events)
 
+        if STOPS:
+            # A reaction that would come after the stop is forgotten, as waiting has no memory.
+            stops = ~(next_event < next_stop)
+            next_event = where(stops, maximum(next_stop, t), next_event)
+            new, counted = where(stops, x, new), where(stops, events, counted)
+            escapes, negative = escapes & ~stops, negative & ~(stops & (next_stop <= t))
+
         waits = negative | escapes | (events >= most) | (next_event > next_sample)
         ends = row_any(new < floors)
         if HAS_CEILING:
             ends |= row_any(new >= load(setting, CEILINGS, VARIABLES))
-        if flags(waits | ends) & busy:
+        wanting = waits | ends
+        if STOPS:
+            wanting |= stops
+        if CONDITIONS:
+            wanting |= row_any(conditions(new, t, p) > conditions(x, t, p))
+        if flags(wanting) & busy:
             if SINGULAR and not undefined and flags(row_any(rates != rates)) & busy:
                 undefined = True  # found out only here, which spares every other event the test
                 continue
@@ -134,16 +194,27 @@ def _run(held: Array, stream_rows: Array, setting: Array, busy: int, work: Array
 
     status = where(events >= most, PAUSED, RUNNING)
     status = where(escapes, ESCAPED, where(negative, NEGATIVE_RATE, status))
+    reaction = float(REACTIONS) - row_sum(reached)
+    if JUMPS:
+        jumps = wanting & ~(waits | ends)
+        if flags(jumps):
+            bits, after = next_bits(later)
+            new, piled = _events(held, setting, (x, new), next_event, p, (jumps, stops), bits)
+            ends |= row_any((new < floors) | (new >= load(setting, CEILINGS, VARIABLES)))
+            status = where(piled, PILED_UP, where(jumps & row_any(new != new), ESCAPED, status))
+            later, reaction = either(jumps, after, later), where(jumps, -1.0, reaction)
+    if STOPS:
+        store(held, PASSED, load(held, PASSED, 1) + where(stops & ~waits, 1.0, 0.0))
     ending = where(row_any(new < floors), CROSSED, CAPPED)
     store(held, 0, where(waits, x, new))
     store(held, TIME, where(waits, t, next_event))
     store(held, EVENTS, where(waits, events, counted))
     store(held, STATUS, where(ends & ~waits, ending, status))
-    store(held, LAST_REACTION, float(REACTIONS) - row_sum(reached))
+    store(held, LAST_REACTION, reaction)
     store(held, WINDOW, where(waits, window, next_window))
     store(held, NEXT_EVENT, next_event)
     store_stream(stream_rows, 0, either(waits, stream, later))
-    return flags(waits | ends) & busy
+    return flags(wanting) & busy
 
 
 @compiled
@@ -153,6 +224,8 @@ def gillespie(
     setting: Array,
     times: Array,
     saved: Array,
+    stops: Array,
+    early: float,
     held: Array,
     stream_rows: Array,
     occupants: Array,
@@ -176,6 +249,8 @@ def gillespie(
                         sample += 1
                     if sample < len(times):
                         occupants[1, lane], held[NEXT_SAMPLE, lane] = sample, times[sample]
+                        if STOPS:
+                            _look_up_stop(held, lane, stops, early)
                         continue
                 for row in range(NEXT_EVENT):
                     paths[path, row] = held[row, lane]
@@ -195,6 +270,8 @@ def gillespie(
                     sample += 1
                 occupants[0, lane], occupants[1, lane] = waiting, sample
                 held[NEXT_SAMPLE, lane] = times[sample]
+                if STOPS:
+                    _look_up_stop(held, lane, stops, early)
                 busy |= 1 << lane
                 waiting += 1
         if not busy:

@@ -24,6 +24,7 @@ from ecosweep.kernels.lanes import (
     where,
 )
 
+from .field import balanced
 from .model import OBSERVABLES, VARIABLES, observable_slopes, observables
 from .stepping import VISIBLE, cubic, value_at
 
@@ -37,14 +38,14 @@ PEAK_ROWS = VARIABLES + 2
 @inlined
 def quantities(x: Lanes, t: Lanes, p: Lanes) -> Lanes:
     if OBSERVABLES:
-        return stack((take(x, 0, VARIABLES), observables(x, t, p)))
+        return stack((take(x, 0, VARIABLES), observables(x, t, balanced(x, t, p))))
     return take(x, 0, VARIABLES)
 
 
 @inlined
 def _slopes(x: Lanes, slope: Lanes, t: Lanes, p: Lanes) -> Lanes:
     if OBSERVABLES:
-        rates = observable_slopes(x, t, p, take(slope, 0, VARIABLES))
+        rates = observable_slopes(x, t, balanced(x, t, p), take(slope, 0, VARIABLES))
         return stack((take(slope, 0, VARIABLES), where(abs(rates) < inf, rates, 0.0)))
     return take(slope, 0, VARIABLES)
 
@@ -91,6 +92,23 @@ def _mean_square(a: Lanes, b: Lanes, c: Lanes, d: Lanes) -> Lanes:
 
 
 @inlined
+def _keep_peak(peaks: Array, variable: int, t: Lanes, x: Lanes, work: Array) -> None:
+    """``peaks[lane, variable]`` is a ring of the maxima, each as time, integral and state, after a
+    first row that counts them. ``work`` says where each variable peaks, and has its integral."""
+    at, ring = 3 * QUANTITIES, peaks.shape[2] - 1
+    if ring:
+        area = load(work, 2 * QUANTITIES + variable, 1)
+        store(work, at, stack((t, area, take(x, 0, VARIABLES))))
+        lanes = flags(load(work, QUANTITIES + variable, 1) > 0.0)
+        while lanes:
+            lane, lanes = first_flagged(lanes)
+            seen = int(peaks[lane, variable, 0, 0])
+            peaks[lane, variable, 0, 0] = seen + 1
+            for row in range(PEAK_ROWS):
+                peaks[lane, variable, 1 + seen % ring, row] = work[at + row, lane]
+
+
+@inlined
 def _note_turns(
     record: Array,
     curve: tuple[Lanes, ...],
@@ -102,8 +120,7 @@ def _note_turns(
     peaks: Array,
     work: Array,
 ) -> None:
-    """Take in the extremes within a step. ``peaks[lane, variable]`` is a ring of the maxima, each
-    as time, integral and state, after a first row that counts them."""
+    """Take in the extremes within a step."""
     _, a, b, c = curve
     per_size = 1.0 / (abs(a) + abs(b) + abs(c))  # or the squares of a rare species would underflow
     a, b, c = a * per_size, b * per_size, c * per_size
@@ -115,24 +132,32 @@ def _note_turns(
     store(work, QUANTITIES, where(peaked, 1.0, 0.0))
     areas = load(record, EARLIER + AREA, QUANTITIES) + load(record, AREA, QUANTITIES)
     store(work, 2 * QUANTITIES, areas + _area(curve, h, fraction))
-    at, ring = 3 * QUANTITIES, peaks.shape[2] - 1
     for quantity in range(QUANTITIES):
         when = load(work, quantity, 1)
         if not flags(when == when):
             continue
         state, time = value_at(whole, when), fma(when, h, t)
         widen(record, when == when, quantities(state, time, p))
-        if ring and quantity < VARIABLES:
-            area = load(work, 2 * QUANTITIES + quantity, 1)
-            store(work, at, stack((time, area, take(state, 0, VARIABLES))))
-            lanes = flags(load(work, QUANTITIES + quantity, 1) > 0.0)
-            while lanes:
-                lane, lanes = first_flagged(lanes)
-                seen = int(peaks[lane, quantity, 0, 0])
-                peaks[lane, quantity, 0, 0] = seen + 1
-                for row in range(PEAK_ROWS):
-                    peaks[lane, quantity, 1 + seen % ring, row] = work[at + row, lane]
+        if quantity < VARIABLES:
+            _keep_peak(peaks, quantity, time, state, work)
     store(record, TROUGH, where(peaked, extreme, load(record, TROUGH, VARIABLES)))
+
+
+@inlined
+def note_corners(
+    record: Array, falls: Lanes, x: Lanes, t: Lanes, peaks: Array, work: Array
+) -> None:
+    """Take in the maxima that are no turns: where a variable that has risen ``falls`` at once, or
+    from a plateau."""
+    state, trough = take(x, 0, VARIABLES), load(record, TROUGH, VARIABLES)
+    peaked = take(falls, 0, VARIABLES) & (state - trough > VISIBLE * abs(state))
+    if flags(row_any(peaked)):
+        store(work, QUANTITIES, where(peaked, 1.0, 0.0))
+        areas = load(record, EARLIER + AREA, QUANTITIES) + load(record, AREA, QUANTITIES)
+        store(work, 2 * QUANTITIES, areas)
+        for variable in range(VARIABLES):
+            _keep_peak(peaks, variable, t, x, work)
+        store(record, TROUGH, where(peaked, state, trough))
 
 
 @inlined

@@ -12,7 +12,8 @@ from ecosweep.arrays import Array
 from ecosweep.kernels.compiler import inlined
 from ecosweep.kernels.lanes import Lanes, fma, full, load, store, where
 
-from .model import ROWS, jacobian, rates, time_derivative
+from .field import balanced, rates
+from .model import ROWS, jacobian, time_derivative
 
 GAMMA = 0.19
 STAGES = 8
@@ -98,6 +99,7 @@ def _solve(work: Array, at: int) -> None:
 @inlined
 def attempt(x: Lanes, slope: Lanes, t: Lanes, h: Lanes, p: Lanes, work: Array) -> tuple[Lanes, ...]:
     """Return what ``dormand_prince.attempt`` does."""
+    p = balanced(x, t, p)
     _factor(x, t, h, p, work)
     drift, rate = h * time_derivative(x, t, p), 1.0 / h
     y = x

@@ -17,6 +17,7 @@ from ecosweep.kernels.lanes import (
     load,
     maximum,
     minimum,
+    row_any,
     row_min,
     row_sum,
     store,
@@ -24,21 +25,28 @@ from ecosweep.kernels.lanes import (
 from ecosweep.kernels.status import RUNNING
 from ecosweep.kernels.streams import draw, load_stream, store_stream
 
-from .boundary import CEILINGS, FLOORS, REACHES, STATUS, drift, meet_boundary
+from .boundary import CEILINGS, FLOORS, REACHES, STATUS, after_jump, drift, meet_boundary
+from .cascade import cascade, pass_stop
 from .model import (
+    CONDITIONS,
     CONSTANTS,
     GUARDED,
     HAS_CEILING,
     HEUN,
+    JUMPS,
     LARGEST,
     NOISES,
+    STOPS,
     VARIABLES,
     clearance,
+    conditions,
+    held_before,
     inside,
     noise,
 )
 
 BATCH = 16  # steps whose random numbers are drawn together
+STOP_ROWS = JUMPS + 2
 
 
 @inlined
@@ -85,12 +93,44 @@ def _is_near(x: Lanes, lowest: Lanes, highest: Lanes, clear: Lanes, setting: Arr
 
 
 @inlined
+def _unrounded() -> tuple[Lanes, Lanes]:
+    return full(0.0, VARIABLES) > 0.0, full(0.0, 1)
+
+
+@inlined
+def _watch_conditions(
+    held: Array, setting: Array, x: Lanes, new: Lanes, t: float, h: float
+) -> Lanes:
+    """Fire the events whose conditions have turned true in a step from ``x`` to ``new``."""
+    p, end = load(setting, 0, CONSTANTS), full(t + h, 1)
+    before = conditions(x, full(t, 1), p)
+    lanes = row_any(conditions(new, end, p) > before) & (load(held, STATUS, 1) == RUNNING)
+    if not flags(lanes):
+        return new
+    new, piled = cascade(new, end, p, before < 0.0, before, lanes, _unrounded())
+    return after_jump(held, setting, new, end, lanes, piled)
+
+
+@inlined
+def _stop(held: Array, setting: Array, stops: Array, number: int, work: Array) -> None:
+    for row in range(stops.shape[1]):
+        store(work, row, full(stops[number, row], 1))
+    if JUMPS:
+        x, p = load(held, 0, VARIABLES), load(setting, 0, CONSTANTS)
+        t, lanes = load(work, 0, 1), load(held, STATUS, 1) == RUNNING
+        before = conditions(x, t, p) if number else held_before(x, t, p)
+        x, piled = pass_stop(x, load(work, 0, STOP_ROWS), p, before, lanes, _unrounded())
+        store(held, 0, after_jump(held, setting, x, t, lanes, piled))
+    store(setting, 0, load(work, 1, 1))
+
+
+@inlined
 def _advance(
     held: Array,
     setting: Array,
     first: int,
     last: int,
-    dt: float,
+    grid: tuple[float, int, float],
     h: float,
     options: tuple[bool, ...],
     wary: bool,
@@ -100,14 +140,16 @@ def _advance(
     """Take the steps from ``first`` up to ``last``, and say whether any came near a boundary.
 
     Few do. So unless it is ``wary``, it takes them all without looking, and again if it has to.
+    ``grid`` holds the time and number of the first step since the last stop, and their length.
     """
+    origin, at_origin, dt = grid
     living, root = flags(load(held, STATUS, 1) == RUNNING), sqrt(h)
-    if not wary:
+    if not (wary or CONDITIONS):
         x = lowest = highest = load(held, 0, VARIABLES)
         least, step = full(0.0, 1), first
         while step < last:
             w = load(draws, (step & (BATCH - 1)) * NOISES, NOISES) * root
-            _, x, clear = _step(x, step * dt, h, w, setting, options)
+            _, x, clear = _step(x, origin + (step - at_origin) * dt, h, w, setting, options)
             lowest, highest, least = minimum(lowest, x), maximum(highest, x), minimum(least, clear)
             step += 1
         if not flags(_is_near(x, lowest, highest, least, setting)) & living:
@@ -116,12 +158,16 @@ def _advance(
     x, met, step = load(held, 0, VARIABLES), False, first
     while step < last:
         w = load(draws, (step & (BATCH - 1)) * NOISES, NOISES) * root
-        middle, new, clear = _step(x, step * dt, h, w, setting, options)
+        t = origin + (step - at_origin) * dt
+        middle, new, clear = _step(x, t, h, w, setting, options)
         near = _is_near(new, new, new, clear, setting)
         if flags(near) & living:
             states = x, middle, new
-            new = meet_boundary(held, setting, states, near, step * dt, h, w, options, work)
+            new = meet_boundary(held, setting, states, near, t, h, w, options, work)
             living, met = flags(load(held, STATUS, 1) == RUNNING), True
+        if CONDITIONS:
+            new = _watch_conditions(held, setting, x, new, t, h)
+            living = flags(load(held, STATUS, 1) == RUNNING)
         x, step = new, step + 1
     store(held, 0, x)
     return met
@@ -133,41 +179,51 @@ def sde(
     sides: Array,
     streams: Array,
     setting: Array,
-    dt: float,
+    stretches: tuple[Array, Array, Array],
     options: tuple[bool, ...],
-    first_step: int,
+    reached: tuple[int, int],
     steps: Array,
     fractions: Array,
     saved: Array,
     draws: Array,
     work: Array,
 ) -> None:
-    """Advance ``paths`` from ``first_step``. Those that have ended are saved as NaN.
+    """Advance ``paths`` from the step and the stop that they have ``reached``. Those that have
+    ended are saved as NaN. ``stretches`` holds the step at each stop, the length of the steps that
+    follow it, and the table of stops.
 
     Sample i lies ``fractions[i]`` of a step beyond step ``steps[i]``. It is reached by a side step,
     left in ``sides``, that the path does not continue from. So saving changes no path.
     """
+    firsts, lengths, stops = stretches
     for group in range(len(paths)):
         held, side = paths[group], sides[group]
         # The stream is stored as it was when the current batch began.
         stream = batch_stream = load_stream(streams, group)
-        step = first_step
+        step, stretch = reached
+        if STOPS:
+            store(setting, 0, full(stops[max(stretch, 0), 1], 1))
         batch_end = step - step % BATCH
         sample, wary = 0, False
         while sample < len(steps) and flags(load(held, STATUS, 1) == RUNNING):
+            if STOPS and step == firsts[stretch + 1]:
+                stretch += 1
+                _stop(held, setting, stops, stretch, work)
             if step >= batch_end:
                 batch_stream, batch_end = stream, batch_end + BATCH
                 stream = _draw(stream, options[2], options[3], draws)
-            path, stop, h = held, min(steps[sample], batch_end), dt
+            dt, next_stop = lengths[stretch], firsts[stretch + 1]
+            path, stop, h = held, min(min(steps[sample], batch_end), next_stop), dt
             aside = step == steps[sample] and fractions[sample] > 0.0
             if aside:
                 path, stop, h = side, step + 1, fractions[sample] * dt
                 for row in range(len(held)):
                     store(side, row, load(held, row, 1))
-            wary = _advance(path, setting, step, stop, dt, h, options, wary, draws, work)
+            grid = stops[stretch, 0], firsts[stretch], dt
+            wary = _advance(path, setting, step, stop, grid, h, options, wary, draws, work)
             if not aside:
                 step = stop
-            if aside or (step == steps[sample] and fractions[sample] == 0.0):
+            if aside or (step == steps[sample] and fractions[sample] == 0.0 and step < next_stop):
                 store(saved, (sample * len(paths) + group) * VARIABLES, load(path, 0, VARIABLES))
                 sample += 1
         for later in range(sample, len(steps)):

@@ -4,13 +4,28 @@ from math import inf, nan
 
 from ecosweep.arrays import Array
 from ecosweep.kernels.compiler import compiled, inlined
-from ecosweep.kernels.lanes import Lanes, full, load, row_any, stack, store, take, where
+from ecosweep.kernels.lanes import (
+    Lanes,
+    flags,
+    full,
+    load,
+    maximum,
+    row_any,
+    running_sum,
+    stack,
+    store,
+    take,
+    where,
+)
 from ecosweep.kernels.status import CROSSED, ESCAPED, RUNNING, STALLED
 from ecosweep.kernels.streams import draw, load_stream, store_stream
 
-from .integrate import BEGIN, FLOORS, LARGEST, STATUS, advance
-from .model import CONSTANTS, FLOWS, NOISES, ROWS, SHOWN, reset, shock
-from .stepping import SMALLEST
+from .advance import advance
+from .firing import BEFORE_THE_START, SAME_TIME, next_ring
+from .integrate import strike
+from .model import CONSTANTS, FLOWS, HYBRID, JUMPS, NOISES, ROWS, SHOWN, SWITCHES, jump, shock
+from .rows import BEGIN, CLOCKS, FLOORS, SIDES, STATUS
+from .stepping import LARGEST, SMALLEST
 
 TOLERANCE = 1e-8  # far below any sampling error
 STEPS_IN_A_SEASON = 1_000_000
@@ -20,7 +35,8 @@ STEPS_IN_A_SEASON = 1_000_000
 def _begin_season(held: Array, setting: Array, time: float, w: Lanes) -> None:
     p, floors, t = load(setting, 0, CONSTANTS), load(setting, FLOORS, ROWS), full(time, 1)
     x, running = load(held, 0, ROWS), load(held, STATUS, 1) == RUNNING
-    plain = reset(x, t, p) if time > 0.0 else x
+    the_reset = where(running_sum(full(1.0, JUMPS)) == 1.0, 1.0, 0.0)  # the first of the jumps
+    plain = jump(x, t, p, the_reset, full(0.0, 1)) if time > 0.0 else x
     new = shock(plain, t, p, w, full(1.0 if time > 0.0 else 0.0, 1))
     # An amplitude such as √N has no value once the reset itself has gone below zero.
     new = where(row_any(new != new) & row_any(plain < floors), plain, new)
@@ -30,6 +46,37 @@ def _begin_season(held: Array, setting: Array, time: float, w: Lanes) -> None:
     status = where(row_any(new < floors), CROSSED, status)
     store(held, 0, where(running, new, x))
     store(held, BEGIN, where(running, stack((t, 0.0, status, 0.0, 0.0)), load(held, BEGIN, 5)))
+    if SWITCHES:
+        store(held, SIDES, full(nan, SWITCHES))
+    if HYBRID:
+        rung = full(time / (SAME_TIME * SAME_TIME) if time > 0.0 else BEFORE_THE_START, 1)
+        strike(held, setting, rung, running & (status == RUNNING))
+
+
+@inlined
+def _flow(
+    path: Array,
+    setting: Array,
+    rung: float,
+    stop: float,
+    last_ring: float,
+    unused: tuple[Array, Array],
+    work: Array,
+) -> None:
+    """Advance to ``stop``, through the events after ``rung`` and up to the ``last_ring``."""
+    after, (record, peaks), pause = full(rung, 1), unused, full(inf, 1)
+    while True:
+        ring = next_ring(setting, CLOCKS, after)
+        rings = ring <= last_ring
+        end = where(rings, ring, stop)
+        advance(path, setting, end, pause, TOLERANCE, STEPS_IN_A_SEASON, False, record, peaks, work)
+        if not (HYBRID and flags(rings)):
+            return
+        running = load(path, STATUS, 1) == RUNNING
+        now = stack((maximum(ring, load(path, BEGIN, 1)), 0.0))
+        store(path, BEGIN, where(running, now, load(path, BEGIN, 2)))
+        strike(path, setting, after, running)
+        after = ring
 
 
 @compiled
@@ -66,11 +113,9 @@ def seasons(
                     for row in range(len(held)):
                         store(side, row, load(held, row, 1))
             if FLOWS:
-                ends, pause = full(stop, 1), full(inf, 1)
-                budget = STEPS_IN_A_SEASON
-                advance(
-                    path, setting, ends, pause, TOLERANCE, budget, False, no_record, no_peaks, work
-                )
+                rung = times[sample - 1] if aside and copied else season * length
+                last_ring = stop * SAME_TIME if aside else stop / SAME_TIME
+                _flow(path, setting, rung, stop, last_ring, (no_record, no_peaks), work)
             copied = aside
             if aside:
                 state = take(load(side, 0, ROWS), 0, SHOWN)

@@ -36,6 +36,7 @@ else:
     from .dormand_prince import attempt
 
 SMALLEST = 1e-280  # anything smaller is set to zero, well short of the slow subnormal numbers
+LARGEST = 1e150  # its square is still a number
 ROUNDING = 1e-14  # of the terms in a rate, over the stages of a step
 VISIBLE = 1e-7  # a smaller relative rise could be the solver's own error
 # A float's bits are nearly its logarithm, so this less n/16 of them is about 0.85·ratio^(−n/16).
@@ -122,6 +123,13 @@ def cubic(x: Lanes, slope: Lanes, new: Lanes, new_slope: Lanes, h: Lanes) -> tup
 @inlined
 def value_at(curve: tuple[Lanes, ...], fraction: Lanes) -> Lanes:
     return fma(fma(fma(curve[3], fraction, curve[2]), fraction, curve[1]), fraction, curve[0])
+
+
+@inlined
+def shortened(curve: tuple[Lanes, ...], h: Lanes, fraction: Lanes) -> tuple[Lanes, Lanes]:
+    """Return the state and its slope at a ``fraction`` of a step."""
+    rise = fma(fma(3.0 * curve[3], fraction, 2.0 * curve[2]), fraction, curve[1])
+    return value_at(curve, fraction), rise / h
 
 
 @inlined

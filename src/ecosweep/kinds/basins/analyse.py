@@ -97,6 +97,10 @@ def _fractions(
     return warn(table, warnings | {levels: unlabelled})
 
 
+def _variant(study: Study[BasinsSpec], cell: xr.Dataset) -> Study[BasinsSpec]:
+    return study.at({name: cell[name].item() for name in study.definitions_swept})
+
+
 def orbit_of(study: Study[BasinsSpec], cell: xr.Dataset, label: int) -> Array:
     """Return points along an attractor of one cell, with a row for each of ``study.variables``."""
     chosen = cell.sel(label=label)
@@ -106,6 +110,7 @@ def orbit_of(study: Study[BasinsSpec], cell: xr.Dataset, label: int) -> Array:
     from ecosweep.dynamics.basins.tracing import trace  # the compiler, which equilibria do without
 
     signature = np.append(np.tile(point, 4), chosen["attractor_period"])[None]
+    study = _variant(study, cell)
     values = study.model.values({n: cell[n].values for n in study.sweep if n not in study.order})
     return trace(study.model, values, chosen["attractor_fate"].values[None], signature)[0]
 
@@ -129,6 +134,7 @@ def _nearest_outside(
     if len(axes) == len(study.order):
         starts = np.array([along[name] for name in study.variables])
     else:
-        starts = study.model.starts(along | {name: cell[name].values for name in dims})
+        own = _variant(study, cell)
+        starts = own.model.starts(along | {n: cell[n].values for n in dims if n in own.sweep})
     orbit = orbit_of(study, cell, label)
     return min(float(np.linalg.norm(starts - point[:, None], axis=0).min()) for point in orbit.T)

@@ -8,7 +8,7 @@ from ecosweep.arrays import free_name
 from ecosweep.categories import Doubt
 from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import Study
-from ecosweep.engine.tables import swept, tidy
+from ecosweep.engine.tables import PILED_UP, swept, tidy
 from ecosweep.kinds.deterministic.long_run import MEASURES, TABLE
 
 UNDERFLOWED = "A species sank below 1e-280, where it underflows and is held at 0."
@@ -20,6 +20,7 @@ DOUBTS = {
     Doubt.GROWING: "A variable keeps growing, as under slow exponential growth or an angle that "
     "turns, so there is no long run.",
     Doubt.CHANGING: "The equations neither repeat in time nor settle, so there is no long run.",
+    Doubt.PILED_UP: PILED_UP,
 }
 
 

@@ -6,7 +6,7 @@ from ecosweep.engine.computation import Computation, Compute
 from ecosweep.engine.kind import Analyse, Gather, Kind, Planner, Plot
 from ecosweep.kinds.gillespie.outputs import OUTPUTS
 from ecosweep.kinds.gillespie.spec import COMPUTED, GillespieSpec
-from ecosweep.model.features import Feature
+from ecosweep.model.features import ANY_PATH
 
 if TYPE_CHECKING:
     from ecosweep.kinds.gillespie.settings import Settings
@@ -45,7 +45,7 @@ def _plot() -> Plot[GillespieSpec]:
 
 KIND = Kind(
     package=__name__,
-    accepts=Feature.FORCING,
+    accepts=ANY_PATH,
     plan=_plan,
     compute=Computation("compute", GillespieSpec, COMPUTED, _compute),
     gather=_gather,

@@ -33,6 +33,7 @@ def _describe(simulation: ExactSimulation, cell: int, block: Block, by_batch: Ar
     endings, counts, model = block.endings, simulation.counts, simulation.model
     assert endings.events is not None and endings.reaction is not None
     negative = (endings.state < 0) & (model.populations & ~counts.kicked[:, cell])[:, None]
+    negative &= endings.reaction >= 0  # an event may take all that there is, and more
     unforeseen = negative & ~simulation.has_threshold[:, None]
     overdrawn = unforeseen.any(axis=0)
     block.endings = replace(

@@ -14,4 +14,6 @@ def plan(given: Settings, draft: Draft) -> Planned[GillespieSpec]:
     seconds, size = ensemble_cost(spec, given.replicates, draft)
     path_seconds = plan_events(draft, given.time, given.max_events) + 1e-8 * spec.samples
     cost = Cost(seconds + path_seconds * max(given.replicates, 16), size + 8 * given.replicates)
-    return Planned(spec, cost, given.replicates, BLOCK, random=True)
+    return Planned(
+        spec, cost, given.replicates, BLOCK, random=True, shared={"samples": spec.samples}
+    )

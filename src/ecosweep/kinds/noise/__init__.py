@@ -6,7 +6,7 @@ from ecosweep.engine.computation import Computation, Compute
 from ecosweep.engine.kind import Analyse, Gather, Kind, Planner, Plot
 from ecosweep.kinds.noise.outputs import OUTPUTS
 from ecosweep.kinds.noise.spec import COMPUTED, NoiseSpec
-from ecosweep.model.features import Feature
+from ecosweep.model.features import ANY_PATH, Feature
 
 if TYPE_CHECKING:
     from ecosweep.kinds.noise.settings import Settings
@@ -45,7 +45,7 @@ def _plot() -> Plot[NoiseSpec]:
 
 KIND = Kind(
     package=__name__,
-    accepts=Feature.FORCING | Feature.SEASON,
+    accepts=ANY_PATH | Feature.SEASON,
     plan=_plan,
     compute=Computation("compute", NoiseSpec, COMPUTED, _compute),
     gather=_gather,

@@ -43,4 +43,6 @@ def plan(given: Settings, draft: Draft) -> Planned[NoiseSpec]:
     seconds, size = ensemble_cost(spec, given.replicates, draft)
     paths = max(given.replicates, 16) + (0 if draft.model.season else 3 * PAIRS)
     cost = Cost(seconds + path_seconds * paths, size + 1024 * spec.samples)
-    return Planned(spec, cost, given.replicates, BLOCK, random=True)
+    return Planned(
+        spec, cost, given.replicates, BLOCK, random=True, shared={"samples": spec.samples}
+    )

@@ -6,7 +6,7 @@ from ecosweep.engine.computation import Computation, Compute
 from ecosweep.engine.kind import Analyse, Gather, Kind, Planner, Plot
 from ecosweep.kinds.orbits.outputs import OUTPUTS
 from ecosweep.kinds.orbits.spec import COMPUTED, OrbitsSpec
-from ecosweep.model.features import Feature
+from ecosweep.model.features import ANY_PATH, Feature
 
 if TYPE_CHECKING:
     from ecosweep.kinds.orbits.settings import Settings
@@ -45,7 +45,7 @@ def _plot() -> Plot[OrbitsSpec]:
 
 KIND = Kind(
     package=__name__,
-    accepts=Feature.SEASON | Feature.FORCING,
+    accepts=ANY_PATH | Feature.SEASON,
     plan=_plan,
     compute=Computation("compute", OrbitsSpec, COMPUTED, _compute),
     gather=_gather,

@@ -24,7 +24,7 @@ def analyse(study: Study[OrbitsSpec], data: xr.Dataset) -> Tables:
             doubt == "not_an_attractor"
         ),
         "The solver could not go on: a rate has no value, or `transient` and `keep` take too many "
-        "steps.": behaviour == "failed",
+        "steps.": (behaviour == "failed") & (doubt != "piled_up"),
         UNDERFLOWED: data["underflowed"].any("variable").transpose(*dims).values.ravel(),
         **{text: doubt == why.word for why, text in DOUBTS.items()},
     }

@@ -15,6 +15,8 @@ from ecosweep.engine.study import Study
 from ecosweep.kernels.flow import MOST_STEPS, Paths, integrate
 from ecosweep.kinds.deterministic import long_run
 from ecosweep.kinds.orbits.spec import OrbitsSpec
+from ecosweep.model.events import Clock
+from ecosweep.model.model import Model
 from ecosweep.model.program import evaluate
 
 MAXIMA = 512
@@ -36,17 +38,17 @@ def _solve(study: Study[OrbitsSpec], cells: Arrays) -> Arrays:
     values, starts = model.values(cells), model.starts(cells)
     lowest, size = floors(model, spec.extinction, values), len(starts)
     start, verdicts = Start(starts, np.zeros(starts.shape[1]), np.abs(starts)), None
-    unit = evaluate([model.season.length], values)[0] if model.season else np.ones(len(start.times))
+    unit, phase = _stroboscope(model, values)
     if spec.transient is None or spec.keep is None:
         verdicts = classify(model, values, lowest, start, Effort())
         start, transient, keep = _own_times(study, values, start, verdicts)
     else:
-        transient, keep = spec.transient * unit, spec.keep * unit
+        transient, keep = spec.transient * unit + phase, spec.keep * unit
 
     seeds = (1 + np.arange(size)[:, None] / 23) * np.where(start.sizes > 0, start.sizes, 1)
     first, checkpoints = (
         start.times + transient,
-        int(spec.keep or 0) if model.season else CHECKPOINTS,
+        int(spec.keep or 0) if model.pulsed else CHECKPOINTS,
     )
     observables = [model.parse(study.observables[name]) for name in sorted(study.observables)]
     paths = integrate(
@@ -59,7 +61,7 @@ def _solve(study: Study[OrbitsSpec], cells: Arrays) -> Arrays:
         first=first,
         end=first + keep,
         samples=checkpoints + 1,
-        peaks=0 if model.season else MAXIMA,
+        peaks=0 if model.pulsed else MAXIMA,
         observables=observables,
         tangents=seeds / seeds.max(axis=0),
         reseed=True,
@@ -70,7 +72,7 @@ def _solve(study: Study[OrbitsSpec], cells: Arrays) -> Arrays:
     outcome = paths.outcome
     if verdicts is None:
         sizes = np.fmax(np.abs(paths.whole.low), np.abs(paths.whole.high))[:size]
-        effort = SEASONS_EFFORT if model.season else Effort()
+        effort = SEASONS_EFFORT if model.pulsed else Effort()
         end = Start(paths.end, paths.end_time, sizes)
         verdicts = classify(model, values, lowest, end, effort, outcome == Outcome.COMPLETED)
     elif spec.transient is None:  # the path may have ended within its transient
@@ -78,11 +80,12 @@ def _solve(study: Study[OrbitsSpec], cells: Arrays) -> Arrays:
             Outcome.EXTINCT: verdicts.are(LongRun.EXTINCT),
             Outcome.UNBOUNDED: verdicts.are(LongRun.UNBOUNDED),
             Outcome.SOLVER_FAILED: verdicts.doubt == Doubt.SOLVER_FAILED,
+            Outcome.PILED_UP: verdicts.doubt == Doubt.PILED_UP,
         }
         outcome = np.select(list(endings.values()), list(endings), outcome)
     completed = outcome == Outcome.COMPLETED
 
-    if model.season:
+    if model.pulsed:
         orbit, spacing = paths.saved[1:], np.ones(len(keep))
         period, gap = _repetition_of_seasons(paths, verdicts, unit)
     else:
@@ -94,13 +97,13 @@ def _solve(study: Study[OrbitsSpec], cells: Arrays) -> Arrays:
         period, gap = _repetition_of_maxima(paths, verdicts, variable)
     if spec.transient is None:  # what was kept began on the attractor
         gap = np.zeros(len(gap))
-    behaviour, doubt = _behaviour(outcome, verdicts, gap, seasonal=model.season is not None)
+    behaviour, doubt = _behaviour(outcome, verdicts, gap, seasonal=model.pulsed)
     periodic = (behaviour == Behaviour.PERIODIC) | (behaviour == Behaviour.SETTLING)
     exponent, stderr = lyapunov_exponent(paths.growth, periodic | verdicts.are(LongRun.REST))
     # On a superstable orbit the tangent vanishes again and again.
     exponent = np.where(paths.reseeded > 1, -np.inf, exponent / spacing)
     # Along a stable cycle of an unforced flow, a tangent neither grows nor shrinks.
-    cycling = periodic & (doubt == Doubt.NONE) & (not model.features)
+    cycling = periodic & (doubt == Doubt.NONE) & (not model.driven)
     rate = np.where(cycling, 0, verdicts.rate)
     linear = ~np.isnan(rate) & completed
     # What sank during the classifier's transient counts too, unless it was bound for zero anyway.
@@ -108,7 +111,7 @@ def _solve(study: Study[OrbitsSpec], cells: Arrays) -> Arrays:
     lost = underflowed(model, paths) | (sank & verdicts.are(LongRun.UNRESOLVED) & completed)
     measures = long_run.measures_of(paths, completed)
     # The seasons that were kept need not be whole periods, so one more period is measured instead.
-    cut = np.flatnonzero((behaviour == Behaviour.PERIODIC) & (period > 1) & bool(model.season))
+    cut = np.flatnonzero((behaviour == Behaviour.PERIODIC) & (period > 1) & model.pulsed)
     if cut.size:
         lap = integrate(
             model,
@@ -137,6 +140,16 @@ def _solve(study: Study[OrbitsSpec], cells: Arrays) -> Arrays:
         "underflowed": lost.astype(np.int8),
     }
     return {name: np.moveaxis(array, -1, 0) for name, array in results.items()}
+
+
+def _stroboscope(model: Model, values: Arrays) -> tuple[Array, Array]:
+    """Return the interval at which the orbit is taken, and its time 0: those of the season, or else
+    of the rarest periodic event."""
+    clocks = model.periodic_clocks[: 1 if model.season else None] or [Clock(0, 1)]
+    firsts, intervals = (evaluate(times, values) for times in zip(*clocks, strict=True))
+    rarest = intervals.argmax(axis=0), np.arange(intervals.shape[1])
+    first, interval = firsts[rarest], intervals[rarest]
+    return interval, np.where(first < interval, first, first - interval)
 
 
 def _own_times(
@@ -212,6 +225,7 @@ def _behaviour(
     }
     behaviour = np.select(list(cases.values()), list(cases), Behaviour.UNRESOLVED).astype(np.int8)
     doubts = {
+        Doubt.PILED_UP: outcome == Outcome.PILED_UP,
         Doubt.NONE: ~completed,
         Doubt.QUASIPERIODIC: verdicts.are(LongRun.TORUS),
         Doubt.TRANSIENT: (behaviour == Behaviour.UNRESOLVED) & ~verdicts.are(LongRun.UNRESOLVED),

@@ -16,8 +16,9 @@ def plan(given: Settings, draft: Draft) -> Planned[OrbitsSpec]:
     extinction, maxima_of = draft.extinction(given), None
     transient: float | None
     keep: float | None
-    if draft.model.season:
-        transient, keep = _seasons(given)
+    if draft.model.pulsed:
+        unit = "seasons" if draft.model.season else "intervals between events"
+        transient, keep = _seasons(given, unit)
         steps, points = (transient + keep + OWN_CYCLES) * _steps_per_season(draft), keep
     else:
         cycle = 2 * math.pi / draft.typical_rate(draft.rates_at_start)
@@ -44,19 +45,25 @@ def plan(given: Settings, draft: Draft) -> Planned[OrbitsSpec]:
     return Planned(spec, Cost(seconds, size, lane_cells=16, compressed=0.35))
 
 
-def _seasons(given: Settings) -> tuple[float, float]:
+def _seasons(given: Settings, unit: str) -> tuple[float, float]:
     if given.maxima_of:
-        raise InputError("is for flows: a seasonal orbit is taken at the resets.", "maxima_of")
+        raise InputError(
+            "is for flows. With a season or a periodic event, the orbit is taken just after it.",
+            "maxima_of",
+        )
     counts = {"transient": 1000.0 if given.transient is None else given.transient}
     counts["keep"] = given.keep or 256.0
     for key, count in counts.items():
         if not count.is_integer():
-            raise InputError(f"counts seasons, so it must be whole, not {count:g}.", key)
-    check_limit("saved times", counts["keep"], "Keep fewer seasons.", "keep")
+            raise InputError(
+                f"counts {unit}, so it must be whole, not {count:g}.",
+                key,
+            )
+    check_limit("saved times", counts["keep"], f"Keep fewer {unit}.", "keep")
     return counts["transient"], counts["keep"]
 
 
 def _steps_per_season(draft: Draft) -> float:
     """A season's steps grow with the logarithm of its fastest rate, as stiff ones are implicit."""
-    stiffness = float(draft.rates_at_start.max() * draft.season_lengths.mean())
+    stiffness = float(draft.rates_at_start.max() * draft.intervals.max(axis=0).mean())
     return 2 + 100 * math.log1p(stiffness) * (1 if stiffness > 1e3 else 0.3)

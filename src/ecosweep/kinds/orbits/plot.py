@@ -57,14 +57,18 @@ def _seasonal(view: View[OrbitsSpec]) -> bool:
     return view.study.spec.maxima_of is None
 
 
+def _interval(view: View[OrbitsSpec]) -> str:
+    return "season" if view.study.model_text.get("season") else "interval"
+
+
 def _exponent_label(view: View[OrbitsSpec]) -> str:
-    return "Lyapunov exponent" + ("\nper season" if _seasonal(view) else "")
+    return "Lyapunov exponent" + (f"\nper {_interval(view)}" if _seasonal(view) else "")
 
 
 def _what(view: View[OrbitsSpec]) -> str:
-    return (
-        "after each reset" if _seasonal(view) else f"at each maximum of {view.study.spec.maxima_of}"
-    )
+    if not _seasonal(view):
+        return f"at each maximum of {view.study.spec.maxima_of}"
+    return "after each reset" if _interval(view) == "season" else "after each periodic event"
 
 
 def _diagram(view: View[OrbitsSpec], x: str) -> Drawing:
@@ -159,7 +163,7 @@ def _sequences(view: View[OrbitsSpec]) -> Drawing:
             sequence.plot(
                 last["step"], last, "o-", color=view.colour(name), markersize=2.5, linewidth=0.7
             )
-        steps = "season" if _seasonal(view) else "number of the maximum"
+        steps = _interval(view) if _seasonal(view) else "number of the maximum"
         sequence.set(title=view.describe(cell), xlabel=steps, ylabel=state_label(view))
         across, up = orbit.sel(variable=x).values, orbit.sel(variable=y).values
         portrait.plot(

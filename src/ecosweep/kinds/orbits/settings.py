@@ -4,7 +4,8 @@ from ecosweep.model.fields import Name, NonNegative, Positive
 
 class Settings(ObservingSettings):
     """Keeps the states after each reset of a seasonal model, or at the maxima of a flow, and
-    measures their period and the largest Lyapunov exponent."""
+    measures their period and the largest Lyapunov exponent. With periodic events and no season,
+    the interval of the rarest counts as one."""
 
     transient: NonNegative | None = None
     """Seasons to discard (1000), or time for a flow (until each cell's behaviour is clear)."""

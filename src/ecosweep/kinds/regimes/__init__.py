@@ -51,7 +51,7 @@ def _plot() -> Plot[RegimesSpec]:
 
 KIND = Kind(
     package=__name__,
-    accepts=Feature.NONE,
+    accepts=Feature.THRESHOLDS,
     plan=_plan,
     compute=Computation("compute", RegimesSpec, COMPUTED, _compute),
     further=(Computation("lines", LineSpec, LINES, _lines),),

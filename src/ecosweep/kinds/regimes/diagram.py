@@ -50,26 +50,31 @@ ABSENCE = 0.02  # the distance that a species' absence adds, so that crossing br
 def points_in(view: View[RegimesSpec], cell: Selection) -> pd.DataFrame:
     table = view.tables["bifurcations"]
     for name, value in cell.items():
-        table = table[np.isclose(table[name].to_numpy(float), value, rtol=1e-9, atol=0)]
+        if view.is_numeric(name):
+            table = table[np.isclose(table[name].to_numpy(float), value, rtol=1e-9, atol=0)]
+        else:
+            table = table[table[name] == value]
     return table
 
 
 def diagram(view: View[RegimesSpec], x: str) -> Drawing:
-    model, rest = view.study.model, [dim for dim in view.dims if dim != x]
+    rest = [dim for dim in view.dims if dim != x]
     cells, shown = view.selections(rest, 3), view.variables[:5]
     rows, axis = len(shown) + 1, view.data[x].values
     figure, axes = panels(rows * len(cells), len(cells) if len(cells) > 1 else 0, aspect=0.8)
     scan = spaced(axis.min(), axis.max(), 500, logarithmic=is_logarithmic(axis))
-    crowded = is_community(model)  # with hundreds of unstable branches, which would hide the rest
     legend: Legend = {}
     for column, cell in enumerate(cells):
         critical, group = points_in(view, cell), axes[column :: len(cells)]
+        model = view.study.at(cell).model
+        crowded = is_community(model)  # with hundreds of unstable branches, which hide the rest
         if crowded:
             steps, points, leading, critical = _stable_part(view, x, cell, critical)
         else:
             steps = np.union1d(scan, critical[x].to_numpy(float))
             found = find_equilibria(
-                model, {n: np.full(len(steps), v) for n, v in cell.items()} | {x: steps}
+                model,
+                {n: np.full(len(steps), v) for n, v in view.numbers(cell).items()} | {x: steps},
             )
             points = np.where(admissible(model, found), found.points, np.nan)
             leading = found.real[0]
@@ -124,12 +129,14 @@ def _stable_part(
 ) -> tuple[Array, Array, Array, pd.DataFrame]:
     """Return the sweep's own values and stable equilibria, as a further search would take too
     long, with their leading eigenvalues and the bifurcations at which nothing else grows."""
-    model = view.study.model
+    model = view.study.at(cell).model
     data = view.data.sel(cell).sel(variable=model.variables).isel(eigenvalue=0).sortby(x)
     points = data["equilibria"].transpose("variable", "equilibrium", x).values
     leading = data["eigenvalue_real"].transpose("equilibrium", x).values
     states = critical.iloc[:, 1 + len(view.dims) : -1].set_axis(view.study.order, axis=1)
-    values = model.values({name: critical[name].to_numpy(float) for name in view.dims})
+    values = model.values(
+        {name: critical[name].to_numpy(float) for name in (x, *view.numbers(cell))}
+    )
     jacobian, sizes = linearise_on_level(model, states[model.variables].to_numpy(float).T, values)
     marginal = eigenvalues(jacobian, sizes)[0][0] < NEAR_AXIS * sizes.diagonal().max(axis=1)
     return data[x].values, np.where(leading < 0, points, np.nan), leading, critical[marginal]

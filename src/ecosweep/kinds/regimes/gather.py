@@ -31,17 +31,23 @@ def _bifurcations(study: Study[RegimesSpec], pieces: Pieces) -> Arrays:
     names = ["type", *study.sweep]
     for name in (*study.order, "angular_frequency"):
         names.append(free_name(name, names))
-    rows = [np.empty((0, len(names)))]
+    rows = [np.empty((0, len(names)))]  # in which a variant stands as its number
     for spec, region, arrays in pieces.of(LineSpec):
         found = np.nonzero(arrays["type"] > 0)
         at = select(columns(region), found[0]) | {spec.along: arrays["value"][found]}
         states = (arrays["state"][found][:, study.variables.index(name)] for name in study.order)
+        at |= {
+            name: np.full(len(found[0]), study.sweep[name].index(region.axes[name][0]))
+            for name in study.definitions_swept
+        }
         values = *(at[name] for name in study.sweep), *states, arrays["angular_frequency"][found]
         rows.append(np.column_stack([arrays["type"][found], *values]))
     table = _distinct(np.concatenate(rows))
     words = np.array([Bifurcation(int(code)).word for code in table[:, 0]], str)
     order = np.lexsort((*table[:, 1 : 1 + len(study.sweep)].T[::-1], words))
-    return dict(zip(names, (words[order], *table[order, 1:].T), strict=True))
+    rows_of = dict(zip(names, (words[order], *table[order, 1:].T), strict=True))
+    labels = {name: np.array(study.sweep[name]) for name in study.definitions_swept}
+    return rows_of | {name: each[rows_of[name].astype(int)] for name, each in labels.items()}
 
 
 def _distinct(table: Array) -> Array:

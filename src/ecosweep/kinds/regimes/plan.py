@@ -6,8 +6,10 @@ import numpy as np
 from ecosweep.arrays import Array
 from ecosweep.dynamics.equilibria import is_algebraic, is_community, model_faces
 from ecosweep.dynamics.equilibria.level import level_equations
+from ecosweep.dynamics.equilibria.zones import MOST_THRESHOLDS, zones_of
 from ecosweep.engine.planning import Draft, Planned, search_seconds
 from ecosweep.engine.study import Cost, Sweep
+from ecosweep.errors import InputError
 from ecosweep.kinds.regimes.settings import Settings
 from ecosweep.kinds.regimes.spec import LineSpec, RegimesSpec
 from ecosweep.model.model import names_in
@@ -21,6 +23,9 @@ FEASIBLE = 0.25  # a generous share of a community's faces that have a non-negat
 
 
 def plan(given: Settings, draft: Draft) -> Planned[RegimesSpec]:
+    if draft.model.thresholds and not zones_of(draft.model):
+        problem = f"has over {MOST_THRESHOLDS} thresholds, which is too many for `regimes`."
+        raise InputError(f"{problem} Use fewer, or `orbits`.", "model")
     in_totals = names_in(level_equations(draft.model))
     draft.used.extend(start for name, start in draft.model.start.items() if name in in_totals)
     faces = model_faces(draft.model)

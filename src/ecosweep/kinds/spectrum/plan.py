@@ -85,7 +85,8 @@ def plan(given: Settings, draft: Draft) -> Planned[SpectrumSpec]:
     sample_seconds = SECONDS_PER_SAMPLE * samples * len(draft.order)
     seconds = (path_seconds + sample_seconds) * max(given.replicates, 16)
     cost = Cost(seconds, 4 * BLOCK * length * len(draft.order))
-    return Planned(spec, cost, given.replicates, BLOCK, random=True)
+    shared = {"sample_interval": spacing, "segment": spec.segment}
+    return Planned(spec, cost, given.replicates, BLOCK, random=True, shared=shared)
 
 
 def _check_exact(given: Settings, draft: Draft) -> None:

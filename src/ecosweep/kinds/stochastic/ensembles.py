@@ -41,16 +41,16 @@ class Ensemble:
         self.study, self.simulation, model = study, simulation, study.model
         self.times, starts = sample_times(study.spec), self.simulation.starts
         self.equilibrium = np.full_like(starts, np.nan)
-        if not model.features:
+        if model.stationary:
             found = find_equilibria(model, numeric(cells))
             self.equilibrium = coexistence_near(found, starts)
         self.centre = np.where(np.isnan(self.equilibrium), starts, self.equilibrium)
-        if not (model.features or model.nonnegative):
+        if model.stationary and not model.nonnegative:
             # Variables that may pass zero can rest there, and linear theory still holds.
             stable = stable_near(model, found, starts)
             self.equilibrium = np.where(np.isnan(self.equilibrium), stable, self.equilibrium)
         self.forcing_period = np.zeros(simulation.count)
-        if model.features and model.flows:
+        if model.driven and model.flows:
             self.forcing_period = analyse_forcing(model, simulation.values, np.abs(starts)).period
         texts = tuple(text for _, text in sorted(study.observables.items()))
         self.tally, self.observables = _tally(model, texts)

@@ -5,14 +5,16 @@ from typing import TypedDict
 
 import numpy as np
 
-from ecosweep.arrays import Array
+from ecosweep.arrays import Array, select
 from ecosweep.dynamics.linearisation import coexistence_near
 from ecosweep.engine.planning import Draft, evaluation_seconds, step_seconds
 from ecosweep.errors import InputError, located, suggest
+from ecosweep.kernels.stops import frozen, stop_table
 from ecosweep.kinds.stochastic.settings import EnsembleSettings, LangevinSettings
 from ecosweep.kinds.stochastic.spec import FINAL_STATES, EnsembleSpec
 from ecosweep.limits import check_limit
 from ecosweep.model.calculus import at_states
+from ecosweep.model.functions import JUMPING, TIME, Expr
 from ecosweep.model.noise import DEMOGRAPHIC, check_seasonal, noise_terms
 from ecosweep.model.program import evaluate
 from ecosweep.statistics.fluctuations import phase_discrepancy
@@ -104,11 +106,11 @@ def _saved_times(given: EnsembleSettings, draft: Draft) -> tuple[int, int]:
         remedy = f"Make it a multiple of {spacing:.12g}, or change `samples`."
         raise InputError(f"must be a whole number of saved intervals. {remedy}", "lag")
     chosen = fitting[0]
-    if draft.model.season and draft.model.flows:
+    if draft.model.pulsed and draft.model.flows:
         grids = (np.linspace(0, given.time, count + 1) for count in counts[fitting[:CHOICES]])
         late = (times[times >= min(given.transient, given.time)] for times in grids)
         uneven = [
-            max(phase_discrepancy(times, each) for each in set(draft.season_lengths))
+            max(phase_discrepancy(times, each) for each in set(draft.intervals.ravel()))
             for times in late
         ]
         chosen = fitting[np.argmin(np.maximum(uneven, EVEN_PHASES))]
@@ -164,9 +166,16 @@ def plan_langevin(
         boundary=given.boundary,
     )
     terms = noise_terms(draft.model, given.noise)
+    check_stops(draft, [part for term in terms for part in term], time)
     noise_seconds = 1e-9 * len(terms) + evaluation_seconds(part for term in terms for part in term)
     drift_seconds = 2e-10 * len(draft.order) + evaluation_seconds(draft.model.equations.values())
     return options, float((time / dt).mean()) * (noise_seconds + 2 * drift_seconds)
+
+
+def check_stops(draft: Draft, others: list[Expr], time: float) -> None:
+    with located("time"):
+        for cell in (0, 1) if draft.sweep else (0,):  # the sweep's first and last
+            stop_table(draft.model, others, select(draft.values, cell), time)
 
 
 def plan_seasons(
@@ -202,7 +211,14 @@ def plan_events(draft: Draft, time: float, max_events: int) -> float:
             raise InputError(
                 f"is negative at the start. {remedy}", "model", "reactions", name, "rate"
             )
-    states = draft.starts if model.forced else coexistence_near(draft.equilibria, draft.starts)
+    for name, event in model.events.items():
+        calls = event.condition.atoms(*JUMPING) if event.condition is not None else []
+        if any(frozen(model, call).has(TIME) and call.has(*model.symbols) for call in calls):
+            problem = "compares a variable with something that changes between reactions."
+            remedy = "Compare the time and the variables apart, joined by `and`, or use `noise`."
+            raise InputError(f"{problem} {remedy}", "events", name, "when")
+    check_stops(draft, [], time)
+    states = draft.starts if model.features else coexistence_near(draft.equilibria, draft.starts)
     settled = at_states(model, rates, states, draft.initially)
     rate = np.nan_to_num(np.where(np.isnan(settled), at_start, settled)).sum(axis=0)
     events = float(np.clip(rate * time, 1, max_events).mean())

@@ -18,9 +18,11 @@ from ecosweep.engine.cells import numeric
 from ecosweep.engine.spec import PathSpec
 from ecosweep.engine.study import Study
 from ecosweep.kernels.gillespie import Gillespie
+from ecosweep.kernels.jumps import clock_rows
 from ecosweep.kernels.langevin import Langevin
 from ecosweep.kernels.seasonal import Seasonal
 from ecosweep.kernels.simulator import Block, Simulator
+from ecosweep.kernels.stops import stop_table
 from ecosweep.kernels.streams import seed_streams
 from ecosweep.kinds.stochastic.spec import MOST_EVENTS, EnsembleSpec, LangevinSpec
 from ecosweep.model.functions import Expr
@@ -96,14 +98,19 @@ class LangevinSimulation(Simulation):
         weights = law_weights(model, self.values, terms).reshape(-1, self.count)
         self.particulars = np.concatenate([orders, weights])
 
+    def block(self, cell: int, replicates: range) -> Block:
+        block = super().block(cell, replicates)
+        block.stops = stop_table(self.model, self.used, select(self.values, cell), self.duration)
+        return block
+
 
 class SeasonalSimulation(Simulation):
     def __init__(self, study: Study[LangevinSpec], cells: Arrays, duration: float) -> None:
         super().__init__(study, cells, study.spec.options(cells), duration)
-        noise, season = study.spec.noise, self.model.season
-        assert season and not isinstance(noise, str)
+        noise = study.spec.noise
+        assert not isinstance(noise, str)
         self.simulator, self.used = _seasonal(self.model, _pairs(noise), (*sorted(self.ceiling),))
-        self.particulars = evaluate([season.length], self.values)
+        self.particulars = clock_rows(self.model, self.values)
 
 
 class ExactSimulation(Simulation):
@@ -119,13 +126,15 @@ class ExactSimulation(Simulation):
         self.simulator, self._kicks = _gillespie(self.model, _pairs(kick))
         self.used = list(self._kicks.values())
         self.counts = as_counts(self.model, self._kicks, self.values, self.starts)
-        self.starts, self.particulars = self.counts.starts, self.counts.slack
+        self.starts = self.counts.starts
+        self.particulars = np.concatenate([self.counts.slack, self.counts.whole])
         self.floors[self.has_threshold] += self.counts.slack[self.has_threshold]
         self.ceilings -= self.counts.slack
         self._looks_ahead = max_events >= MOST_EVENTS and not self.ceiling
 
     def block(self, cell: int, replicates: range) -> Block:
         block = super().block(cell, replicates)
+        block.stops = stop_table(self.model, [], select(self.values, cell), self.duration)
         if self._looks_ahead:
             values = select(self.values, [cell])
             given = self.model, self._kicks, values, block.floors, self.duration

@@ -9,6 +9,7 @@ from ecosweep.categories import Outcome
 from ecosweep.engine.cells import round_down
 from ecosweep.kernels.layout import from_lanes
 from ecosweep.kernels.simulator import Block
+from ecosweep.kernels.stops import Grid
 from ecosweep.kinds.stochastic.simulation import Simulation
 from ecosweep.kinds.stochastic.spec import PAIRS
 from ecosweep.statistics.paired_paths import paired_difference
@@ -40,15 +41,16 @@ def safe_steps(
 
 
 def _step_error(simulation: Simulation, block: Block, dt: float, since: float | None) -> float:
-    steps = np.linspace((since or 0) / dt, simulation.duration / dt * (1 + 1e-12), CHECKPOINTS)
-    times = np.unique(np.maximum(np.floor(steps), 1)) * dt
+    grid = Grid(block.stops, dt)
+    steps = grid.locate(np.linspace(since or 0, simulation.duration, CHECKPOINTS))[0]
+    times = grid.times(np.unique(np.maximum(steps, 1)))
 
     def paths(**options: str | float) -> Array:
         changed = replace(block, options={**block.options, **options})
         (saved,) = simulation.simulator.run(changed, [times])
         return from_lanes(saved.swapaxes(0, 1), PAIRS)
 
-    pair = paths(dt=dt, increments="paired"), paths(dt=dt / 2)
+    pair = paths(dt=dt, increments="paired"), paths(dt=dt / 2, increments="halved")
     difference = paired_difference(*pair, stationary=since is not None)
     return difference * EXTRAPOLATION[str(block.options["scheme"])]
 

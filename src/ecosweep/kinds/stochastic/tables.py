@@ -10,7 +10,7 @@ from ecosweep.arrays import Array
 from ecosweep.categories import Outcome
 from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import Study
-from ecosweep.engine.tables import by_row, per_cell, swept
+from ecosweep.engine.tables import PILED_UP, by_row, per_cell, swept
 from ecosweep.kinds.stochastic.outputs import EXTINCTIONS
 from ecosweep.kinds.stochastic.spec import EnsembleSpec, LangevinSpec
 from ecosweep.statistics.survival import SurvivalCurve
@@ -42,7 +42,8 @@ def ending_warnings(
     warnings: dict[str, Any] = {
         "Some paths were not seen to die out, so the mean extinction time is a lower bound.": (
             (counts["@extinct"] > 0) & (unseen > 0)
-        )
+        ),
+        PILED_UP: counts["@piled_up"] > 0,
     }
     lost, heavy = (_by_variable(study, data, name) for name in ("lost", "heavy_tail"))
     for name in () if study.spec.extinction else lost:

@@ -2,7 +2,7 @@ import xarray as xr
 
 from ecosweep.categories import Doubt
 from ecosweep.engine.study import Study
-from ecosweep.engine.tables import Tables, swept, tidy, warn
+from ecosweep.engine.tables import PILED_UP, Tables, swept, tidy, warn
 from ecosweep.kinds.deterministic.tables import DOUBTS, UNDERFLOWED, long_run_table
 from ecosweep.kinds.trajectories.outputs import BY_VARIABLE
 from ecosweep.kinds.trajectories.spec import TrajectoriesSpec
@@ -16,6 +16,7 @@ def analyse(study: Study[TrajectoriesSpec], data: xr.Dataset) -> Tables:
     warnings = {
         "The solver could not go on, as where a rate has no value.": outcome == "solver_failed",
         "The solver ran out of steps. Shorten `time`.": outcome == "step_limit",
+        PILED_UP: outcome == "piled_up",
         "Too few cycles to be sure of the period.": oscillation == "too_few_cycles",
         "The cycle has not settled yet.": oscillation == "settling",
         "It is neither periodic nor clearly chaotic, and may be a slow transient.": (

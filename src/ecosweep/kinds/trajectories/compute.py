@@ -67,7 +67,9 @@ def _solve(study: Study[TrajectoriesSpec], cells: Arrays) -> Arrays:
         verdicts.doubt[~turns] = Doubt.NONE
     period, cycle_mean, sort = (np.array(measure) for measure in zip(*each, strict=True))
     there = values | {TIME.name: times[:, None]}
-    observed = at_states(model, observables, paths.saved.swapaxes(0, 1), there)
+    observed = paths.observed.swapaxes(0, 1)
+    if len(observed) < len(observables):
+        observed = at_states(model, observables, paths.saved.swapaxes(0, 1), there)
     results = {
         "state": paths.saved,
         "observed": np.where(np.isnan(paths.saved[:, 0]), np.nan, observed),

@@ -1,3 +1,5 @@
+import numpy as np
+
 from ecosweep.engine.planning import Draft, Planned, step_seconds
 from ecosweep.engine.study import Cost
 from ecosweep.errors import InputError
@@ -21,8 +23,9 @@ def plan(given: Settings, draft: Draft) -> Planned[TrajectoriesSpec]:
         transient=given.transient or None,
     )
     saved = len(draft.order) + len(spec.observables)
-    seasons = given.time / draft.season_lengths.min()
-    check_limit("saved times", seasons / 100, "It spans too many seasons. Shorten it.", "time")
+    seasons = given.time / draft.intervals.min(initial=np.inf)
+    remedy = f"It spans too many {'seasons' if draft.model.season else 'events'}. Shorten it."
+    check_limit("saved times", seasons / 100, remedy, "time")
     steps = (
         30 * given.time * draft.typical_rate(draft.rates_at_start)
         + 2 * given.samples

@@ -16,6 +16,7 @@ from ecosweep.figures.style import INK, WINE
 from ecosweep.figures.view import Legend, View, add_legend, line, name_axes, panels
 from ecosweep.kinds.deterministic.plot import long_run_figure
 from ecosweep.kinds.trajectories.spec import TrajectoriesSpec
+from ecosweep.model.features import Feature
 
 # With more variables, equilibria are many, slow to find, and say little once projected.
 MOST_PROJECTED = 4
@@ -50,14 +51,18 @@ def plot(study: Study[TrajectoriesSpec], data: xr.Dataset, tables: Tables) -> It
 
 
 def _phase_portraits(view: View[TrajectoriesSpec]) -> Drawing:
-    model, (x, y) = view.study.model, view.preferred(view.variables)[:2]
-    dynamic = [name for name in view.dims if name in model.parameters_behind(model.dynamics)]
+    study, (x, y) = view.study, view.preferred(view.variables)[:2]
+    models = [study.at(each.labels).model for each in study.variants] or [study.model]
+    felt = {name for model in models for name in model.parameters_behind(model.dynamics)}
+    dynamic = [name for name in view.dims if name in felt or name in study.definitions_swept]
     # Paths that differ only in their start share a panel.
     overlay = Overlay(view, [name for name in view.dims if name not in dynamic], most_panels=6)
     cells = view.selections(dynamic, 9)
     figure, axes = panels(len(cells), aspect=0.85)
     # A line would join the states on either side of a reset, as if the path went that way.
-    look: dict[str, Any] = {"marker": ".", "ls": "none", "ms": 2} if model.season else {"lw": 0.7}
+    look: dict[str, Any] = (
+        {"marker": ".", "ls": "none", "ms": 2} if models[0].season else {"lw": 0.7}
+    )
     legend: Legend = {"start": line(color=INK, **START)}
     for panel, cell in zip(axes, cells, strict=True):
         paths = [each for other in overlay.panels for each in overlay.series(cell | other)]
@@ -71,7 +76,9 @@ def _phase_portraits(view: View[TrajectoriesSpec]) -> Drawing:
             if len(states) < view.size("time"):
                 panel.plot(*chosen["final"].values, **COLLAPSE)
                 legend["end of a path"] = line(**COLLAPSE)
-        if not (model.season or model.forced) and len(view.variables) <= MOST_PROJECTED:
+        model = study.at(cell).model
+        has_equilibria = not (model.driven or Feature.STAIRS in model.features)
+        if has_equilibria and len(view.variables) <= MOST_PROJECTED:
             legend |= draw_equilibria(panel, view, paths[0][0], x, y, reach=0.3)
             if len(view.variables) == 2:
                 legend |= draw_nullclines(panel, view, paths[0][0], x, y)

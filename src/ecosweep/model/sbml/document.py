@@ -13,27 +13,60 @@ from ecosweep.reading.text import decode, read_bytes
 
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*\?>")
 
+# Attributes that must be given, but whose absence can be read in one way only.
+_NEEDLESS = {"constant", "reversible", "fast", "required"}
+# The specification's rules about SBO terms, metaids, annotations, notes and units.
+_DESCRIPTIVE = {
+    *range(10307, 10310),
+    *range(10311, 10314),
+    *range(10400, 10900),
+    *range(20400, 20500),
+}
+
 
 def unsupported(feature: str, remedy: str, *keys: str) -> InputError:
     return InputError(f"ecosweep does not support {feature}. {remedy}", *keys)
 
 
-def read_document(path: Path) -> Any:
+def read_document(path: Path) -> tuple[Any, list[str]]:
+    """Return the document, and a warning if it has faults that leave the mathematics alone."""
     # libSBML takes only UTF-8. The declaration stays on its line, so that line numbers hold.
     body = _DECLARATION.sub("", decode(read_bytes(path)))
     _Screen().read(body)
     document = libsbml.readSBMLFromString(f'<?xml version="1.0" encoding="UTF-8"?>{body}')
-    for error in map(document.getError, range(document.getNumErrors())):
-        if error.isError() or error.isFatal():
-            detail = error.getMessage().strip().splitlines()[-1].strip()[:300]
-            problem = f"{error.getShortMessage().rstrip('.')}. {detail}"
-            raise InputError(f"line {error.getLine()} is not valid SBML: {problem}")
+    logged = map(document.getError, range(document.getNumErrors()))
+    faults = [error for error in logged if error.isError() or error.isFatal()]
+    for error in faults:
+        if not _is_harmless(error):
+            raise InputError(f"line {error.getLine()} is not valid SBML: {_described(error)}")
     if document.getLevel() < 2:
         raise unsupported("SBML Level 1", "Export the model as Level 2 or 3.")
     if document.getModel() is None:
         raise InputError("holds no <model>. Is this the right file?")
     _refuse_features(document.getModel())
-    return document
+    if not faults:
+        return document, []
+    count = f"{len(faults)} faults that leave" if faults[1:] else "a fault that leaves"
+    where = f"{'The first' if faults[1:] else 'It'} is on line {faults[0].getLine()}"
+    problem = _detail(faults[0]).rstrip(".")
+    return document, [f"The SBML file has {count} its mathematics alone. {where}: {problem}."]
+
+
+def _detail(error: Any) -> str:
+    return str(error.getMessage()).strip().splitlines()[-1].strip()[:300]
+
+
+def _described(error: Any) -> str:
+    return f"{error.getShortMessage().rstrip('.')}. {_detail(error)}"
+
+
+def _is_harmless(error: Any) -> bool:
+    """A package that would change the mathematics is a required one, and is refused before this."""
+    if error.isFatal():
+        return False
+    named = set(re.findall(r"attribute '(\w+)'", _detail(error)))
+    omitted = "missing" in _detail(error) and bool(named) and named <= _NEEDLESS
+    return omitted or error.getPackage() not in ("", "core") or error.getErrorId() in _DESCRIPTIVE
 
 
 class _Screen:
@@ -87,8 +120,11 @@ def _check_root(name: str, attributes: dict[str, str]) -> None:
 
 def _refuse_features(model: Any) -> None:
     for event in model.events:
-        remedy = "Remove them, or write regular resets as the `season` of a YAML model."
-        raise unsupported("events", remedy, "events", event.getId())
+        parts = {"a delay": event.getDelay(), "a priority": event.getPriority()}
+        for what, part in parts.items():
+            if part is not None and part.isSetMath():
+                keys = filter(None, ("events", event.getId()))
+                raise unsupported(f"events with {what}", "Remove it.", *keys)
     if model.getNumConstraints():
         raise unsupported("constraints", "Remove them. `extinction` ends a path at a threshold.")
     if any(rule.isAlgebraic() for rule in model.rules):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
+from functools import reduce
 from typing import Any, NamedTuple
 
 import libsbml
@@ -44,7 +45,22 @@ _OF_ONE = {
     "sech": "2/(exp({0}) + exp(-({0})))",
     "csch": "2/(exp({0}) - exp(-({0})))",
     "coth": "1/tanh({0})",
+    "arctan": "atan({0})",
+    "arccot": "atan(1/({0}))",
+    "floor": "floor({0})",
+    "ceiling": "ceil({0})",
+    "factorial": "factorial({0})",
 }
+_INVERSES = {
+    ("arcsin", "arccsc"): "2*atan(({0})/(1 + sqrt(1 - ({0})^2)))",
+    ("arccos", "arcsec"): "(π/2 - 2*atan(({0})/(1 + sqrt(1 - ({0})^2))))",
+    ("arcsinh", "arccsch"): "log({0} + sqrt(({0})^2 + 1))",
+    ("arccosh", "arcsech"): "log({0} + sqrt(({0})^2 - 1))",
+    ("arctanh", "arccoth"): "log((1 + {0})/(1 - ({0})))/2",
+}
+for (_plain, _of_reciprocal), _text in _INVERSES.items():
+    _OF_ONE |= {_plain: _text, _of_reciprocal: _text.format("1/({0})")}
+_QUOTIENT = "sign(({0})/({1}))*floor(abs(({0})/({1})))"
 # By type and number of arguments. libSBML supplies a missing degree or base as the first.
 _TEMPLATES = {(getattr(libsbml, f"AST_FUNCTION_{n.upper()}"), 1): t for n, t in _OF_ONE.items()} | {
     (libsbml.AST_CONSTANT_PI, 0): "π",  # not `pi`, which a file may declare
@@ -53,12 +69,28 @@ _TEMPLATES = {(getattr(libsbml, f"AST_FUNCTION_{n.upper()}"), 1): t for n, t in 
     (libsbml.AST_FUNCTION_POWER, 2): "({0})^({1})",
     (libsbml.AST_FUNCTION_ROOT, 2): "({1})^(1/({0}))",
     (libsbml.AST_FUNCTION_LOG, 2): "log({1})/log({0})",
+    (libsbml.AST_FUNCTION_QUOTIENT, 2): _QUOTIENT,
+    (libsbml.AST_FUNCTION_REM, 2): f"({{0}} - ({{1}})*{_QUOTIENT})",
+    (libsbml.AST_CONSTANT_TRUE, 0): "1",
+    (libsbml.AST_CONSTANT_FALSE, 0): "0",
+    (libsbml.AST_LOGICAL_NOT, 1): "({0} == 0)",  # not `not`, which a file may declare
+    (libsbml.AST_LOGICAL_IMPLIES, 2): "({0} == 0 or {1})",
+}
+# Between any number of arguments, with the value where there are too few.
+_JOINED = {
+    libsbml.AST_RELATIONAL_EQ: (" == ", 2, "1"),
+    libsbml.AST_RELATIONAL_NEQ: (" != ", 2, "1"),
+    libsbml.AST_RELATIONAL_LT: (" < ", 2, "1"),
+    libsbml.AST_RELATIONAL_LEQ: (" <= ", 2, "1"),
+    libsbml.AST_RELATIONAL_GT: (" > ", 2, "1"),
+    libsbml.AST_RELATIONAL_GEQ: (" >= ", 2, "1"),
+    libsbml.AST_LOGICAL_AND: (" and ", 1, "1"),
+    libsbml.AST_LOGICAL_OR: (" or ", 1, "0"),
 }
 _EXTREMES = {libsbml.AST_FUNCTION_MIN: "min", libsbml.AST_FUNCTION_MAX: "max"}
 _REFUSED = {
-    libsbml.AST_FUNCTION_DELAY: "delays",
-    libsbml.AST_FUNCTION_PIECEWISE: "piecewise formulas",
-    libsbml.AST_FUNCTION_RATE_OF: "rateOf",
+    libsbml.AST_FUNCTION_DELAY: ("delays", "A chain of stages can stand in for one."),
+    libsbml.AST_FUNCTION_RATE_OF: ("rateOf", "Write the rate out."),
 }
 
 
@@ -117,9 +149,7 @@ class Formulas:
         if node.isNumber() or kind == libsbml.AST_NAME_AVOGADRO:
             return _number(node)
         if kind in _REFUSED:
-            raise unsupported(
-                _REFUSED[kind], "Write the formula with smooth functions, min or max."
-            )
+            raise unsupported(*_REFUSED[kind])
         parts = [self.term(child, lookup) for child in _operands(node)]
         if kind == libsbml.AST_FUNCTION:
             return self._call(node.getName(), parts, lookup)
@@ -134,6 +164,13 @@ class Formulas:
         texts = [part.text for part in parts]
         if kind in _EXTREMES and parts:
             return Term(f"{_EXTREMES[kind]}({', '.join(texts)})") if parts[1:] else parts[0]
+        if kind == libsbml.AST_FUNCTION_PIECEWISE:
+            return _piecewise(texts)
+        if kind in _JOINED:
+            joint, fewest, empty = _JOINED[kind]
+            return Term(f"({joint.join(texts)})" if len(texts) >= fewest else empty)
+        if kind == libsbml.AST_LOGICAL_XOR:
+            return Term(reduce(lambda odd, text: f"({odd} != ({text} != 0))", texts, "0"))
         if template := _TEMPLATES.get((kind, len(parts))):
             return Term(template.format(*texts), PRODUCT)
         name = node.getName() or node.getOperatorName()
@@ -156,6 +193,14 @@ class Formulas:
 
         with self.expanding(name):
             return self.term(function.getBody(), inside)
+
+
+def _piecewise(texts: list[str]) -> Term:
+    """``texts`` holds each value and its condition in turn, and then any value for otherwise."""
+    text = texts[-1] if len(texts) % 2 else "0"
+    for value, condition in reversed(list(zip(texts[::2], texts[1::2], strict=False))):
+        text = f"if({condition}, {value}, {text})"
+    return Term(text, ATOM if texts[1:] else SUM)
 
 
 def _number(node: Any) -> Term:

@@ -5,9 +5,9 @@ from typing import Any
 import sympy
 
 from ecosweep.errors import InputError
-from ecosweep.model.expressions import to_text
 from ecosweep.model.functions import Expr
 from ecosweep.model.model import Reaction, build_model
+from ecosweep.model.printing import to_text
 from ecosweep.model.schema import check_layout
 
 

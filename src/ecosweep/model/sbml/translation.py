@@ -39,6 +39,10 @@ def _references(reaction: Any) -> list[tuple[Any, bool]]:
     return [(r, False) for r in reaction.reactants] + [(r, True) for r in reaction.products]
 
 
+def _assignments(event: Any) -> list[Any]:
+    return [each for each in event.event_assignments if each.isSetMath()]
+
+
 class Translation:
     def __init__(self, model: Any, amounts: bool) -> None:
         self.model, self.amounts = model, amounts
@@ -52,6 +56,9 @@ class Translation:
         self.assignments = _by_id(
             ((each.getSymbol(), each) for each in model.initial_assignments), "initial assignment"
         )
+        # One without a trigger never fires, and an assignment without a formula does nothing.
+        self.events = [e for e in model.events if e.isSetTrigger() and e.getTrigger().isSetMath()]
+        self.jumping = [each.getVariable() for e in self.events for each in _assignments(e)]
         self.formulas = Formulas({each.getId(): each for each in model.function_definitions})
         self.taken = set(self.elements)
         self.local_names: dict[tuple[str, str], str] = {}
@@ -62,9 +69,9 @@ class Translation:
         self.renamed = {"t": self.unused("t_")} if timed else {}
 
     def mapping(self) -> dict[str, Any]:
-        for key in [*self.rules, *self.assignments]:
+        for key in [*self.rules, *self.assignments, *self.jumping]:
             if key not in self.elements or key in self.reactions:
-                raise InputError(f"a rule or initial assignment sets {key!r}. Declare it.")
+                raise InputError(f"a rule, event or initial assignment sets {key!r}. Declare it.")
         variables, definitions = {}, {}
         reactions = {key: self.reaction(key) for key in self.reactions}
         for key, element in self.elements.items():
@@ -83,17 +90,26 @@ class Translation:
                     variables[name] = self.start(key).text
                     if key in self.rules:
                         reactions[f"rule for {name}"] = self.rate_rule(key)
-        if not variables or not reactions:
-            raise InputError("has nothing that changes. Add a reaction or a rate rule.")
+        events = self.all_events()
+        if (definitions or events) and not variables:  # all that happens goes by the clock
+            variables[clock := self.unused("elapsed")] = "0"
+            reactions[f"rule for {clock}"] = {"rate": "1", "change": {clock: "1"}}
+        if not variables or not (reactions or events):
+            raise InputError("has nothing that changes. Add a reaction, a rule or an event.")
         species = {self.name(key): each.getName() for key, each in self.species.items()}
+        others = variables.keys() - species.keys()
+        flowing = any(f"rule for {name}" in reactions for name in others)
+        populations = [name for name in variables if name in species]
+        reported = species or definitions
         return {
             "description": self.model.getName(),
             "variables": variables,
             "parameters": self.parameters,
             "definitions": definitions,
             "reactions": reactions,
-            "nonnegative": variables.keys() <= species.keys(),
-            "observables": {name: name for name in species if name not in variables},
+            "events": events,
+            "nonnegative": not others or (not flowing and populations) or False,
+            "observables": {name: name for name in reported if name not in variables},
             "labels": {name: label for name, label in species.items() if label not in ("", name)},
         }
 
@@ -131,7 +147,7 @@ class Translation:
                     self.rule(key, note)
                     self.varying[key] = any(map(self.varies, used))
             else:
-                moves = key in self.rules or key in self.reactions
+                moves = key in self.rules or key in self.reactions or key in self.jumping
                 self.varying[key] = moves or self.is_reacting(key)
         return self.varying[key]
 
@@ -264,3 +280,23 @@ class Translation:
             feature = "rate rules in `gillespie` or with demographic noise"
             raise unsupported(feature, "Write the rule as reactions.")
         return {"rate": self.rule(key, self.now).text, "change": {self.name(key): "1"}}
+
+    # Events
+
+    def all_events(self) -> dict[str, Any]:
+        events = {}
+        for place, event in enumerate(self.events, 1):
+            name, trigger = event.getId() or f"event {place}", event.getTrigger()
+            with located("events", name):
+                new = _by_id(((a.getVariable(), a) for a in _assignments(event)), "assignment")
+                for key in filter(self.is_assigned, new):
+                    raise InputError(f"both this event and a rule set {key!r}. Remove one.")
+                values = {key: self.formulas.term(new[key].getMath(), self.now) for key in new}
+                events[name] = {
+                    "when": self.formulas.term(trigger.getMath(), self.now).text,
+                    "at_start": not trigger.getInitialValue(),
+                    # Those that use the values at their trigger all start from one state.
+                    "order": 0 if event.getUseValuesFromTriggerTime() else place,
+                    "set": {self.name(key): self.reported(key, values[key]).text for key in new},
+                }
+        return events
