@@ -139,11 +139,11 @@ studies:
     description: Is the law the same for noise on k1, k2, k3 or k4?
     model: open_lotka_volterra
     parameters: {A: 0.07}
-    noise: # each amplitude is A where i is its number, and else 0
-      k1: A*max(1 - abs(i - 1), 0)
-      k2: A*max(1 - abs(i - 2), 0)
-      k3: A*max(1 - abs(i - 3), 0)
-      k4: A*max(1 - abs(i - 4), 0)
+    noise:
+      k1: if(i == 1, A, 0)
+      k2: if(i == 2, A, 0)
+      k3: if(i == 3, A, 0)
+      k4: if(i == 4, A, 0)
     sweep: {i: [1, 2, 3, 4]}
     plot: {cells: [{i: 2}, {i: 4}]}
     dt: 0.01

@@ -8,7 +8,7 @@ from ecosweep.engine.settings import Range, SweepSettings
 from ecosweep.kinds import KINDS
 from ecosweep.limits import LIMITS
 from ecosweep.model.fields import Section
-from ecosweep.model.schema import ModelSection, ReactionSection
+from ecosweep.model.schema import EventSection, ModelSection, ReactionSection
 from ecosweep.pipeline.config import Config
 from ecosweep.report.claim_settings import Claim
 
@@ -22,8 +22,9 @@ Every key and every result. `make reference` writes this page from the code.
 In `data.zarr`, an array also has the swept dimensions that it depends on, before those listed here.
 A category is a small integer, never 0, with the CF attributes `flag_values` and `flag_meanings`; in
 a CSV file it is a word. The attributes of the dataset hold `format_version`, `kind`, `seed`, the
-`swept` names, and the `model`, `settings` and `versions` as JSON text. A table has a column for
-each swept name before those listed.
+`swept` names, and the `model`, `settings` and `versions` as JSON text. Where a definition is swept,
+those are the first variant's, and `variants` has each one's. A table has a column for each
+swept name before those listed.
 """
 
 
@@ -49,9 +50,9 @@ def key_rows(section, prefix="", skip=()):
         yield f"`{key}`", shown.replace("`True`", "`true`"), meaning
         for option in options:
             if inspect.isclass(option) and issubclass(option, Section):
-                yield from key_rows(
-                    option, f"{key}.NAME." if option is ReactionSection else f"{key}."
-                )
+                named = option in (ReactionSection, EventSection)
+                if option is not EventSection or section is ModelSection:  # listed once
+                    yield from key_rows(option, f"{key}.NAME." if named else f"{key}.")
 
 
 def keys(section, skip=()):

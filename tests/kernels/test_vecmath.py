@@ -4,11 +4,40 @@ from numba import njit
 
 from ecosweep.kernels.lanes import load, stack, store
 from ecosweep.kernels.layout import from_lanes, to_lanes
-from ecosweep.kernels.vecmath import cos, exp, expm1, log, power, sin, step, tanh
+from ecosweep.kernels.vecmath import (
+    atan,
+    cos,
+    cosh,
+    exp,
+    expm1,
+    floor,
+    log,
+    log10,
+    power,
+    sin,
+    sinh,
+    step,
+    tanh,
+)
 
-NAMES = ["exp", "expm1", "log", "sin", "cos", "tanh", "step", "power"]
+NAMES = [
+    "exp",
+    "expm1",
+    "log",
+    "sin",
+    "cos",
+    "tanh",
+    "step",
+    "log10",
+    "sinh",
+    "cosh",
+    "atan",
+    "floor",
+    "power",
+]
 REFERENCE = {name: getattr(np, name, None) for name in NAMES}
 REFERENCE["step"] = lambda x: np.heaviside(x, 1.0)
+REFERENCE["atan"] = np.arctan
 TINY, HUGE = np.finfo(float).smallest_normal, np.finfo(float).max
 EDGES = [
     0.0,
@@ -32,8 +61,9 @@ EDGES = [
 def every_function(arguments, results):
     for group in range(len(arguments)):
         x, y = load(arguments[group], 0, 1), load(arguments[group], 1, 1)
-        rows = exp(x), expm1(x), log(x), sin(x), cos(x), tanh(x), step(x), power(x, y)
-        store(results[group], 0, stack(rows))
+        rows = exp(x), expm1(x), log(x), sin(x), cos(x), tanh(x), step(x)
+        more = log10(x), sinh(x), cosh(x), atan(x), floor(x), power(x, y)
+        store(results[group], 0, stack((stack(rows), stack(more))))
 
 
 def computed(name, x, y=1.0):
@@ -67,6 +97,12 @@ def either_sign(values):
         ("exp", 1.5, either_sign(spread(-20, 3))),
         ("expm1", 2.5, either_sign(spread(-20, 3))),
         ("tanh", 3, either_sign(spread(-20, 3))),
+        ("sinh", 4, either_sign(spread(-20, 3))),
+        ("cosh", 4, either_sign(spread(-20, 3))),
+        ("atan", 3, either_sign(spread(-20, 20))),
+        ("floor", 0, either_sign(spread(-3, 17))),
+        ("log10", 1, spread(-323, 308)),
+        ("log10", 0.5, 10.0 ** np.arange(23)),
         ("log", 2, spread(-323, 308)),
         ("log", 2, 1 + either_sign(spread(-16, -0.1))),
         ("sin", 2, either_sign(spread(-20, 13))),

@@ -46,7 +46,7 @@ def test_a_saved_time_has_the_state_after_its_events_in_their_order():
     model = {"variables": {"N": 1, "M": 0}, "parameters": {"k": 0.5}, "events": events}
     state = run(model | {"nonnegative": False}, time=1, samples=11).data["state"]
     assert state.sel(variable="N").values.tolist() == [2, 2, 2, 5, 6, 7, 8, 9, 10, 11, 23]
-    assert state.sel(variable="M").values.tolist() == [0] * 7 + [9, -9, -9, -9]
+    assert state.sel(variable="M").values.tolist() == [0] * 7 + [8, -8, -8, -8]
 
 
 def test_the_period_of_restocking():

@@ -179,3 +179,24 @@ def test_a_switch_on_one_species_that_acts_on_another_makes_a_focus():
     assert run(model, "orbits").tables["summary"]["behaviour"].item() == "equilibrium"
     final = run(model, time=2000, samples=2).data["final"].values
     assert final == pytest.approx([0.7, 0.93], rel=1e-7)
+
+
+def test_the_basin_of_a_sliding_equilibrium():
+    model = QUOTA | {"equations": {"N": "r*N*(1 - N/K) - harvest"}}
+    starts = np.linspace(1, 99, 50)
+    data = run(model, "basins", parameters={"q": 20, "T": 20}, sweep={"N": starts}).data
+    expected = np.where(starts < 50 - 50 * np.sqrt(0.2), 20, 50 + 50 * np.sqrt(0.2))
+    np.testing.assert_allclose(data["final_state"].squeeze(), expected)
+
+
+def test_basins_of_a_sliding_cycle_and_a_pseudo_equilibrium():
+    starts = {"samples": 64, "box": {"N": [0.1, 10], "P": [0.1, 5]}}
+    result = run(PROTECTED, "basins", sweep={"T": [3, 6]}, starts=starts)
+    summary = result.tables["summary"]
+    assert set(zip(summary["T"], summary["fate"], strict=True)) == {
+        (3, "equilibrium"),
+        (6, "cycle"),
+    }
+    assert result.tables["attractors"]["attractor_maximum"].values[[0, 1, 3]] == pytest.approx(
+        [5, 3, 6]
+    )

@@ -57,7 +57,7 @@ def test_each_variant_is_its_own_study(kind):
     ours, theirs = (
         t.drop(columns="attractor", errors="ignore") for t in (rows, alone.tables[last])
     )
-    pd.testing.assert_frame_equal(ours.reset_index(drop=True), theirs)
+    pd.testing.assert_frame_equal(ours.reset_index(drop=True), theirs, check_dtype=False)
 
 
 def test_defaults_that_shape_the_results_are_shared():

@@ -11,10 +11,12 @@ from ecosweep.errors import InputError
 from ecosweep.model.expressions import parse
 from ecosweep.model.printing import to_text
 from ecosweep.model.program import evaluate
+from ecosweep.model.switches import Switches
 
 VALUES = {"X": 0.7, "Y": 1.9, "k": -0.3}
 NAMES = {name: sympy.Symbol(name) for name in VALUES}
 FUNCTIONS = {name: getattr(math, name) for name in ("exp", "log", "sqrt", "sin", "cos", "tanh")}
+FUNCTIONS |= {name: getattr(math, name) for name in ("log10", "sinh", "cosh", "atan")}
 FUNCTIONS |= {"abs": abs}
 OPERATORS = {
     "({} + {})": lambda a, b: a + b,
@@ -66,7 +68,60 @@ def test_parsing_gives_pythons_value_and_printing_keeps_it(case):
     assert value_of(to_text(parse(text, NAMES))) == pytest.approx(expected, rel=1e-7)
 
 
+# Whole numbers, on which no jump is left to rounding. Python's own reading is the reference.
+WHOLE = {"X": 2, "Y": -3, "k": 0}
+SWITCHING = [
+    *(f"({{}} {sign} {{}})" for sign in ("+", "-", "*", "<", "<=", ">", ">=", "==", "!=")),
+    "({} < {} <= {})",
+    "({} > 0 and {} > 0 or not {} == 0)",
+    "(not {} < {} and {} != 0)",
+    "ifelse({}, {}, {})",
+    "mod({}, 3)",
+    "mod({}, -2)",
+    *(f"{name}({{}}/2)" for name in ("floor", "ceil", "sign", "step")),
+]
+IN_PYTHON = {
+    "ifelse": lambda condition, then, otherwise: then if condition else otherwise,
+    "mod": lambda a, b: a % b,
+    "floor": math.floor,
+    "ceil": math.ceil,
+    "sign": lambda x: (x > 0) - (x < 0),
+    "step": lambda x: int(x >= 0),
+}
+JUMPING = st.recursive(
+    st.sampled_from([*WHOLE, "0", "1", "2"]),
+    lambda part: st.builds(str.format, st.sampled_from(SWITCHING), part, part, part),
+    max_leaves=12,
+)
+
+
+@settings(max_examples=400)
+@given(JUMPING)
+def test_switches_have_pythons_value_when_parsed_printed_or_locked(text):
+    expected, parsed = eval(text, IN_PYTHON | WHOLE), parse(text, NAMES)
+    assert evaluate([parsed, parse(to_text(parsed), NAMES)], WHOLE).tolist() == [expected] * 2
+    switches, values = Switches([NAMES["X"], NAMES["Y"]]), dict(WHOLE)
+    locked = switches.lock(parsed)
+    for switch in switches:
+        base = switch.symbol("base").name
+        values[base] = np.rint(evaluate([switch.level], values | {base: 0}).item() + 1e-9)
+        values[switch.side.name] = np.sign(evaluate([switch.level], values).round(9).item())
+    assert evaluate([locked], values).item() == pytest.approx(expected)
+
+
+def test_the_branch_that_is_not_taken_may_have_no_value_nor_slope():
+    expression = parse("if(k > 0, log(k), 2*k) + (k > 0 and sqrt(k) > 1)", NAMES)
+    assert evaluate([expression, expression.diff(NAMES["k"])], VALUES).tolist() == [-0.6, 2]
+
+
+def test_a_declared_name_wins_over_a_new_word():
+    words = {name: sympy.Symbol(name) for name in ("if", "step", "not", "and", "floor")}
+    values = dict(zip(words, [2.0, 3.0, 5.0, 7.0, 11.0], strict=True))
+    assert evaluate([parse("if*step - not + and + floor(floor/2)", words)], values) == 13
+
+
 PIECES = [
+    *("if(", "mod(", "floor(", " and ", " or ", " not ", "<", ">=", "==", "!", "="),
     *"XYk()()+-*/^,.019e_ ²−π",
     "**",
     "1e308",
@@ -121,6 +176,13 @@ def test_spellings(text, expected):
         ("(X + 1", "brackets do not match"),
         ("X +", "missing at the end"),
         ("X % 2", "'%' is not understood"),
+        ("X(t - k)", "delays are not supported"),
+        ("X(t)", "Write X alone"),
+        ("time*X", "The time is written t"),
+        ("X = 1", "write =="),
+        ("X > 1 && Y > 1", "Write `and`"),
+        ("X if Y > 1 else k", r"if\(condition, then, else\)"),
+        ("if(X > 1, k)", "takes 3 arguments"),
         ("X*[1 - X]", "round brackets"),
         ("min(X)", "two or more"),
         ("__import__('os')", "is not a function"),

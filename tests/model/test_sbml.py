@@ -209,23 +209,78 @@ def test_only_counting_studies_take_amounts(file, study, start):
     assert prepared.study.model.starts({}).item() == start
 
 
-def add_event(model):
+def add_event(model, trigger="time > 1", assignments=(), name="reset", at_trigger=True, held=True):
     event = model.createEvent()
-    event.setId("reset"), event.createTrigger().setMath(formula("time > 1"))
+    event.setId(name), event.setUseValuesFromTriggerTime(at_trigger)
+    watch = event.createTrigger()
+    watch.setMath(formula(trigger)), watch.setInitialValue(held), watch.setPersistent(True)
+    for variable, value in dict(assignments).items():
+        assignment = event.createEventAssignment()
+        assignment.setVariable(variable), assignment.setMath(formula(value))
+    return event
+
+
+@pytest.mark.parametrize(("at_trigger", "expected"), [(True, [2, 1]), (False, [2, 2])])
+def test_events_at_one_time_use_the_values_that_they_ask_for(file, at_trigger, expected):
+    def edit(model):
+        add_event(model, "time >= 0", {"a": "b"}, "one", held=False)
+        add_event(model, "time >= 0", {"b": "a"}, "two", at_trigger, held=False)
+        add_event(model, "time >= 0", {"a": "100"}, "never")
+
+    path = file(parameters={"a": 1, "b": 2}, edit=edit)
+    data = ecosweep.run({"kind": "trajectories", "model": path, "time": 1}).data
+    assert data["final"].sel(variable=["a", "b"]).values.tolist() == expected
+
+
+def test_an_event_sets_a_concentration_also_where_amounts_are_counted(file):
+    path = file(edit=lambda model: add_event(model, assignments={"X": "3"}), level=(2, 4))
+    for amounts, expected in ((False, 3), (True, 6)):
+        model = build_model(load_model(path, amounts=amounts))
+        assert model.exact(model.events["reset"].assignments["X"]) == expected
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(
+            f"arc{name}(0.3 - X/10)"
+            for name in ("sin", "cos", "tan", "sinh", "tanh", "cot", "csch")
+        ),
+        *(f"arc{name}(X - 1)" for name in ("sec", "csc", "cosh", "coth")),
+        "arcsech(X/10)",
+        "floor(-X/2) + 10*ceil(X/2) + factorial(X)",
+        "piecewise(1, X < 2, 2, 3 < X < 4, 3, X == 5, 4)",
+        "piecewise(7, xor(X > 1, X > 2, X > 3) && !(X != 5) || false, 8)",
+    ],
+)
+def test_further_mathml_has_libsbmls_value(file, text):
+    model = build_model(
+        load_model(file(reactions=decay(text), size=1, species={"X": {"InitialAmount": 5}}))
+    )
+    expected = libsbml.SBMLTransforms.evaluateASTNode(formula(text.replace("X", "5")))
+    rate = at_states(model, [model.reactions["r"].rate], model.starts({}), model.values({}))
+    assert rate.item() == pytest.approx(expected, rel=1e-13)
+
+
+def test_quotient_and_remainder_round_towards_zero(file):
+    text = "10*quotient(-X, 2) + rem(-X, 2) + 100*implies(X > 9, false)"
+    model = build_model(load_model(file(reactions=decay(text))))
+    assert at_states(model, [model.reactions["r"].rate], model.starts({}), model.values({})) == 79
 
 
 DOUBLING = {"f0": "lambda(x, x + x)"} | {
     f"f{i}": f"lambda(x, f{i - 1}(f{i - 1}(x)))" for i in range(1, 40)
 }
 REFUSED = {
-    "events.reset: .* events": {"edit": add_event, "level": (2, 4)},
+    "events.reset: .* a delay": {
+        "edit": lambda m: add_event(m).createDelay().setMath(formula("1"))
+    },
+    "a priority": {"edit": lambda m: add_event(m).createPriority().setMath(formula("1"))},
+    "size varies. Give": {"edit": lambda m: add_event(m, assignments={"V": "1"})},
     "algebraic rules": {"edit": lambda m: m.createAlgebraicRule().setMath(formula("X - 1"))},
     "constraints": {"edit": lambda m: m.createConstraint().setMath(formula("X > 1"))},
     "reactions.r: .* delays": {"reactions": decay("delay(X, 1)")},
-    "piecewise": {"reactions": decay("piecewise(1, X > 1, 0)")},
     "rateOf": {"reactions": decay("rateOf(X)")},
-    "<floor>": {"reactions": decay("floor(X)")},
-    "<gt>": {"reactions": decay("X > 1")},
     "fast reactions": {"reactions": decay("X", Fast=True), "level": (3, 1)},
     "V: .* size varies": {"rates": {"V": "1"}},
     "whose size varies": {"assigned": {"V": "1 + time"}},
@@ -269,6 +324,7 @@ DAMAGE = {
     "bytes in": ("<model", " " * 10_000_001 + "<model"),
     r"line \d+ is not well-formed": ("</model>", ""),
     r"line \d+ is not valid SBML": ("<listOfSpecies>", "<listOfSpecies><specie/>"),
+    "'boundaryCondition' is missing": (' boundaryCondition="false"', ""),
     "opens with <html>": ("<sbml", "<html><sbml"),
 }
 
@@ -279,6 +335,28 @@ def test_damaged_files_are_refused(file, message):
     path.write_text(path.read_text().replace(*DAMAGE[message], 1))
     with pytest.raises(InputError, match=message):
         load_model(path)
+
+
+LAYOUT = (
+    '<p:listOfLayouts><p:layout p:id="1 2"><p:dimensions p:width="x"/></p:layout></p:listOfLayouts>'
+)
+HARMLESS = {
+    "constant": [(' constant="false"', ""), (' constant="true"', "")],
+    "layout": [("level=", PACKAGE.format("layout", "false")), ("</model>", f"{LAYOUT}</model>")],
+    "notes": [("<listOfCompartments>", "<notes><b>No XHTML</b></notes><listOfCompartments>")],
+}
+
+
+@pytest.mark.parametrize("fault", HARMLESS)
+def test_faults_beside_the_mathematics_bring_a_warning(file, fault):
+    path = file(level=(3, 1))
+    study = {"kind": "regimes", "model": path}
+    sound = ecosweep.run(study)
+    for old, new in HARMLESS[fault]:
+        path.write_text(path.read_text().replace(old, new, 1 if old == "level=" else -1))
+    faulty = ecosweep.run(study)
+    assert faulty.data.attrs["model"] == sound.data.attrs["model"] and not sound.warnings
+    assert len(faulty.warnings) == 1 and "mathematics alone" in faulty.warnings[0]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

@@ -32,10 +32,15 @@ def as_read(spaced, symbols=None):
         ("lambda * gamma_p * 2", "λγ_p·2"),
         ("prey * food", "prey·food"),
         ("5e+20 * exp ( - s )", "5×{10}^{20}·exp(−s)"),
+        ("if ( N > T , q , 0 )", "{q if N>T0 otherwise }"),
+        ("ifelse ( a , 1 , if ( b , 2 , 3 ) )", "{1 if a2 if b3 otherwise }"),
+        ("( a <= b or c != 1 ) and not d == 2", "(a≤b or c≠1) and  not (d=2)"),
+        ("q * ( 1 < N < 2 )", "q(1<N<2)"),
+        ("floor ( t ) + and * or", "⌊t⌋+and·or"),
     ],
 )
 def test_a_formula_keeps_its_order_and_its_meaning(spaced, expected):
-    assert as_read(spaced) == expected
+    assert as_read(spaced).replace("\xa0", " ") == expected
 
 
 def test_a_symbol_cannot_carry_markup():

@@ -152,7 +152,7 @@ class SweepSettings(StudySettings):
     """For each name, a list of values or a range; for one of the model's `definitions`, its
     variants by their labels. Each becomes a dimension of the results."""
     events: dict[Text, EventSection] = Field(default_factory=dict)
-    """Added to the model's. One with the name of a model's event takes its place."""
+    """Added to the model's, and written like them. One with the same name takes its place."""
 
     @property
     def model_reference(self) -> Any:

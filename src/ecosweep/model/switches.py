@@ -68,9 +68,8 @@ class Switches:
             return self._floor(*parts)
         if function == f.mod:
             return parts[0] - parts[1] * self._floor(parts[0] / parts[1])
-        level = parts[0].primitive()[1]
-        sign = -1 if level.could_extract_minus_sign() else 1
-        return function(sign * self._switch(sign * level, stair=False).side)
+        sign = -1 if parts[0].could_extract_minus_sign() else 1
+        return function(sign * self._switch(sign * parts[0], stair=False).side)
 
     def _with_fallback(self, branch: Expr, literal: Expr) -> Expr:
         """Where a branch cannot be carried beyond its threshold, the other takes over."""
@@ -82,11 +81,12 @@ class Switches:
         return switch.symbol("base") - 1 + f.step(switch.side)
 
     def _switch(self, argument: Expr, *, stair: bool) -> Switch:
-        if (argument, stair) not in self._found:
+        key = argument if stair else argument.primitive()[1], stair  # N > 2 is 2·N > 4
+        if key not in self._found:
             check_limit("switches", len(self) + 1, "Use fewer comparisons.")
             level = argument - _symbol("base", len(self)) if stair else argument
-            self._found[argument, stair] = Switch(len(self), level, stair)
-        return self._found[argument, stair]
+            self._found[key] = Switch(len(self), level, stair)
+        return self._found[key]
 
 
 def without_fallbacks(expression: Expr) -> Expr:

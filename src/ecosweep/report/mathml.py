@@ -173,7 +173,7 @@ def _is_choice(call: ast.Call, tokens: list[str]) -> bool:
 
 
 def _spaced(word: str) -> str:
-    return f"<mtext>&nbsp;{word}&nbsp;</mtext>"
+    return f"<mtext>&#160;{word}&#160;</mtext>"
 
 
 def _word(text: str) -> str:

@@ -13,6 +13,7 @@ from ecosweep.arrays import Array, Arrays, select
 from ecosweep.categories import Doubt, EquilibriumType, Fate, Outcome
 from ecosweep.dynamics.basins import signatures
 from ecosweep.dynamics.basins.landscape import Landscape
+from ecosweep.dynamics.basins.switching import settle_through_thresholds
 from ecosweep.dynamics.basins.tubes import Tubes
 from ecosweep.dynamics.long_run.classifier import classify
 from ecosweep.dynamics.long_run.rest import find_rest
@@ -88,8 +89,11 @@ class _Run:
         place = slice(None) if len(paths) == len(self.cell) else paths
         rows, cell, began = np.empty((size + 5, len(paths))), self.cell[place], fates.time[paths]
         rows[:size], rows[size] = fates.state[:, place], began
-        problem = self.model, landscape.values, landscape.bounds, cell, rows
-        settle(*problem, tolerance=TOLERANCE, budget=budget, stiff=implicit)
+        if self.model.thresholds:
+            settle_through_thresholds(landscape, cell, rows, tolerance=TOLERANCE, budget=budget)
+        else:
+            problem = self.model, landscape.values, landscape.bounds, cell, rows
+            settle(*problem, tolerance=TOLERANCE, budget=budget, stiff=implicit)
         time, status, turns, stiff_steps, steps = rows[size:]
         fates.state[:, place], fates.time[place] = rows[:size], time
 

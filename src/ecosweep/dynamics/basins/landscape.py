@@ -41,6 +41,7 @@ class Landscape:
         self.bounds = np.concatenate([self.floors, [ceiling, limit], self.traps.as_rows()])
         with np.errstate(all="ignore"):
             slowness = np.abs(found.imag / np.where(found.real == 0, np.nan, found.real))
+        slowness[np.isinf(found.imag)] = np.nan  # a focus on a threshold has a wide trap instead
         needed = (
             np.nan_to_num(np.fmax.reduce(slowness.reshape(-1, len(limit)))) * E_FOLDS / (2 * np.pi)
         )

@@ -10,8 +10,11 @@ import numpy as np
 
 from ecosweep.arrays import Array, Arrays, select, spread_points, total
 from ecosweep.dynamics.equilibria import Equilibria
+from ecosweep.dynamics.equilibria.thresholds import on_a_threshold, on_the_same_sides
 from ecosweep.dynamics.floors import THRESHOLD_AT_ZERO
 from ecosweep.dynamics.linear_noise import stationary_covariance
+from ecosweep.dynamics.long_run.classifier import time_scale
+from ecosweep.dynamics.long_run.rest import LINEAR, OF_DAMPING
 from ecosweep.model.calculus import at_states, linearise
 from ecosweep.model.model import Model
 
@@ -56,7 +59,12 @@ def build_traps(model: Model, values: Arrays, found: Equilibria, floors: Array) 
     centres[slot, :, cell] = found.points[:, which, cell].T
     half_axes = NONHYPERBOLIC_RADIUS * scales[:, which, cell].T[:, None]
     matrices[slot, :, :, cell] = np.eye(variables) / half_axes
-    linear = np.flatnonzero(found.stable[which, cell])
+    there, points = select(values, cell), found.points[:, which, cell]
+    slides = on_a_threshold(model, points, there) if model.thresholds else np.zeros(len(cell), bool)
+    if slides.any():
+        radius = _sliding_radii(model, there, found, which, cell, scales[:, which, cell])[slides]
+        matrices[slot[slides], :, :, cell[slides]] *= (NONHYPERBOLIC_RADIUS / radius)[:, None, None]
+    linear = np.flatnonzero(found.stable[which, cell] & ~slides)
     step = max(ENTRIES_AT_ONCE // variables**2, 1)
     for first in range(0, len(linear), step):
         some = linear[first : first + step]
@@ -69,6 +77,19 @@ def build_traps(model: Model, values: Arrays, found: Equilibria, floors: Array) 
             )
         matrices[at, :, :, among] = matrix
     return Traps(centres, matrices)
+
+
+def _sliding_radii(
+    model: Model, values: Arrays, found: Equilibria, which: Array, cell: Array, scale: Array
+) -> Array:
+    """On a threshold no linearisation holds, so the trap is a small ball. About a focus it is as
+    wide as the damping allows, since each further digit takes ten times the turns."""
+    centre, rate = found.points[:, which, cell], found.real[0, which, cell]
+    pace = time_scale(model, values, centre, np.zeros(len(cell)))
+    wide = np.clip(-OF_DAMPING * rate * pace, NONHYPERBOLIC_RADIUS, LINEAR)
+    radius = np.where(np.isinf(found.imag[:, which, cell]).any(axis=0), wide, NONHYPERBOLIC_RADIUS)
+    apart = np.sqrt(total(((found.points[:, :, cell] - centre[:, None]) / scale[:, None]) ** 2))
+    return np.minimum(radius, NEIGHBOUR_SHARE * np.where(apart > 0, apart, np.inf).min(axis=0))
 
 
 def _attracts_at_threshold(model: Model, values: Arrays, found: Equilibria, scales: Array) -> Array:
@@ -115,7 +136,10 @@ def _ellipsoids(
     rates = at_states(model, equations, shells, values)
     rates -= at_states(model, equations, centre, values)[:, None, None]
     nonlinear = total(outward[:, None] * rates) / RADII[:, None, None]
-    holds = (nonlinear < LEAST_DECAY * linear).all(axis=1)
+    decays = nonlinear < LEAST_DECAY * linear
+    if model.thresholds:
+        decays &= on_the_same_sides(model, values, shells, centre[:, None, None])
+    holds = decays.all(axis=1)
     radius = SAFETY_FACTOR * RADII[np.maximum(np.cumprod(holds, axis=0).sum(axis=0) - 1, 0)]
 
     apart = np.sqrt(total(apply(to_ball, others - centre[:, None]) ** 2))

@@ -7,6 +7,7 @@ those of the motion along the threshold, and ±∞ across it, as that takes a fi
 from collections.abc import Mapping
 
 import numpy as np
+import sympy
 
 from ecosweep.arrays import Array
 from ecosweep.dynamics.equilibria.algebraic import Equations
@@ -15,7 +16,7 @@ from ecosweep.dynamics.equilibria.solving import roots_of
 from ecosweep.dynamics.equilibria.stability import TOLERANCE, eigenvalues
 from ecosweep.dynamics.equilibria.zones import Slid, Zone, zones_of
 from ecosweep.model.calculus import along, at_states, jacobian
-from ecosweep.model.functions import COMPARISONS, Expr, magnitude
+from ecosweep.model.functions import COMPARISONS, Expr, floor, magnitude
 from ecosweep.model.model import Model
 from ecosweep.model.program import evaluate
 
@@ -35,6 +36,14 @@ def on_a_threshold(
     levels = [call.args[0] for call in model.thresholds if call.func in COMPARISONS]
     both = at_states(model, [*levels, *map(magnitude, levels)], states, values)
     return np.asarray((np.abs(both[: len(levels)]) <= within * both[len(levels) :]).any(axis=0))
+
+
+def on_the_same_sides(model: Model, values: Mapping[str, Array], one: Array, other: Array) -> Array:
+    """Say where no threshold of the rates or of an event lies between two states."""
+    conditions = (event.condition for event in model.events.values() if event.condition is not None)
+    calls = sympy.Tuple(*model.equations.values(), *conditions).atoms(*COMPARISONS, floor)
+    sides = (at_states(model, calls, states, values) for states in np.broadcast_arrays(one, other))
+    return np.asarray(~(np.abs(np.subtract(*sides)) > 0).any(axis=0))
 
 
 def find_in_zones(

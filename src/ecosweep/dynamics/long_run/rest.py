@@ -7,11 +7,11 @@ import numpy as np
 from ecosweep.arrays import Array, Arrays, select, total
 from ecosweep.dynamics.conservation import law_weights
 from ecosweep.dynamics.equilibria.stability import eigenvalues
+from ecosweep.dynamics.equilibria.thresholds import on_the_same_sides
 from ecosweep.dynamics.floors import THRESHOLD_AT_ZERO
 from ecosweep.dynamics.newton import Linearised, equilibrated, newton
-from ecosweep.kernels.jumps import conditions_of
 from ecosweep.model.calculus import at_states, linearise
-from ecosweep.model.functions import COMPARISONS, floor, magnitude, without_cancellation
+from ecosweep.model.functions import magnitude, without_cancellation
 from ecosweep.model.model import Model
 from ecosweep.model.noise import SHRUNK
 
@@ -70,7 +70,7 @@ def find_rest(
         arrived = np.abs(offset) <= np.where(root == 0, GONE * sizes, ARRIVED * np.abs(root))
         if model.thresholds or model.events:  # the way from here may yet lead over a threshold
             linear &= False
-            arrived &= _on_the_same_sides(model, values, x, np.where(root == 0, SHRUNK * x, root))
+            arrived &= on_the_same_sides(model, values, x, np.where(root == 0, SHRUNK * x, root))
         bound = np.where(real[0] < 0, linear | arrived, arrived & (real[0] == 0)).all(axis=0)
         # Below a threshold the path will end first, unless that is zero, which it only tends to.
         viable = (root >= np.where(floors == THRESHOLD_AT_ZERO, 0, floors)[:, paths]).all(axis=0)
@@ -85,13 +85,6 @@ def find_rest(
             for left_out in (np.zeros_like(absent), absent & ~were_present)
         )
     return Rest(paths[kept], root[:, kept], real[0, kept], invasion, recovery)
-
-
-def _on_the_same_sides(model: Model, values: Arrays, one: Array, other: Array) -> Array:
-    parts = [*model.equations.values(), *conditions_of(model)]
-    calls = [call for part in parts for call in part.atoms(*COMPARISONS, floor)]
-    sides = (at_states(model, calls, states, values) for states in (one, other))
-    return np.asarray(~(np.abs(np.subtract(*sides)) > 0).any(axis=0))
 
 
 def _equilibrium_beside(

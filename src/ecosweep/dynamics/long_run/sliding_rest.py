@@ -36,7 +36,7 @@ def spirals_in(model: Model, values: Arrays, leg: Paths, pace: Array) -> tuple[A
     Return where that is so, the point, and the real part of its leading eigenvalue.
     """
     low, high = leg.late.low, leg.late.high
-    close = (high - low <= 2 * LINEAR * np.abs(leg.end)).all(axis=0)
+    close = np.asarray((high - low <= 2 * LINEAR * np.abs(leg.end)).all(axis=0))
     point, rate = leg.end.copy(), np.full(len(close), np.nan)
     second_degree = any(each.degree == 2 for zone in zones_of(model) for each in zone.slides)
     if not (second_degree and close.any()) or has_level(model):

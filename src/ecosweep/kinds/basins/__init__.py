@@ -45,7 +45,7 @@ def _plot() -> Plot[BasinsSpec]:
 
 KIND = Kind(
     package=__name__,
-    accepts=Feature.NONE,
+    accepts=Feature.THRESHOLDS,
     plan=_plan,
     compute=Computation("compute", BasinsSpec, COMPUTED, _compute),
     gather=_gather,
