@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 import ecosweep
 from ecosweep.dynamics.bifurcations import find_bifurcations
 from ecosweep.dynamics.equilibria import find_equilibria
-from ecosweep.model.model import build_model
+from ecosweep.model.building import build_model
 
 NINE = np.array(
     [

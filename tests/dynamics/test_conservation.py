@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ecosweep.dynamics.conservation import conservation_laws, law_weights
-from ecosweep.model.model import build_model
+from ecosweep.model.building import build_model
 
 
 def model_of(equations, swept=(), **more):

@@ -6,8 +6,8 @@ from scipy.optimize import brentq
 
 from ecosweep.categories import EquilibriumType, Regime
 from ecosweep.dynamics.equilibria import find_equilibria
+from ecosweep.model.building import build_model
 from ecosweep.model.loading import load_model
-from ecosweep.model.model import build_model
 
 
 def search(equations, **cells):

@@ -11,7 +11,7 @@ import sympy
 from ecosweep.kernels.build import kernel
 from ecosweep.kernels.formulas import Formulas
 from ecosweep.kernels.layout import from_lanes, to_lanes
-from ecosweep.model.model import build_model
+from ecosweep.model.building import build_model
 
 MODEL = build_model(
     {

@@ -25,7 +25,8 @@ from ecosweep.kernels.layout import from_lanes
 from ecosweep.kernels.seasonal import Seasonal
 from ecosweep.kernels.simulator import Block
 from ecosweep.kernels.streams import seed_streams
-from ecosweep.model.model import Reaction, Season, build_model
+from ecosweep.model.building import build_model
+from ecosweep.model.model import Reaction, Season
 from ecosweep.model.noise import noise_terms
 
 MODEL = build_model(

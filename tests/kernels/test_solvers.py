@@ -9,7 +9,7 @@ from ecosweep.kernels.build import kernel
 from ecosweep.kernels.flow import flow_kernel, settle, workspace
 from ecosweep.kernels.lanes import WIDTH
 from ecosweep.kernels.layout import in_every_lane
-from ecosweep.model.model import build_model
+from ecosweep.model.building import build_model
 
 MODEL = build_model(
     {

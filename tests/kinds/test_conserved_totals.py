@@ -6,7 +6,7 @@ import ecosweep
 from ecosweep.categories import EquilibriumType, Regime
 from ecosweep.dynamics.bifurcations import find_bifurcations
 from ecosweep.dynamics.equilibria import find_equilibria
-from ecosweep.model.model import build_model
+from ecosweep.model.building import build_model
 from ecosweep.statistics.estimation import LinearModel, linear_autocovariance
 
 ENDEMIC = np.array([1000 / 3, 2000 / 33, 20000 / 33])

@@ -200,3 +200,20 @@ def test_basins_of_a_sliding_cycle_and_a_pseudo_equilibrium():
     assert result.tables["attractors"]["attractor_maximum"].values[[0, 1, 3]] == pytest.approx(
         [5, 3, 6]
     )
+
+
+def test_units_change_no_verdict_on_a_threshold():
+    n, p = "(N/u)", "(P/v)"
+    model = {
+        "variables": {"N": "3*u", "P": "v"},
+        "parameters": {"T": 3, "u": 1, "v": 1, "s": 1},
+        "equations": {
+            "N": f"(N*(1 - {n}/10) - N*{p}/(1 + {n}))/s",
+            "P": f"(0.5*{n}*P/(1 + {n}) - 0.2*P - if({p} > T, 0.3*P, 0))/s",
+        },
+    }
+    sweep = {"T": [3, 6], "u": [1e-9, 1], "v": [1, 1e9], "s": [1e-6, 1, 1e6]}
+    summary = run(model, "orbits", sweep=sweep).tables["summary"]
+    resting, cycling = (summary.query(f"T == {threshold}") for threshold in (3, 6))
+    np.testing.assert_allclose(resting["lyapunov"] * resting["s"], -1 / 12, rtol=1e-5)
+    assert np.ptp(cycling["duration"] / cycling["s"]) < 1e-4

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ecosweep.errors import InputError
+from ecosweep.model.building import build_model
 from ecosweep.model.calculus import at_states
 from ecosweep.model.loading import BUNDLED_MODELS, load_model
-from ecosweep.model.model import build_model
 
 LOGISTIC = {"variables": {"X": 2}, "parameters": {"r": 3}, "equations": {"X": "r*X*(1 - X)"}}
 

@@ -90,7 +90,9 @@ IN_PYTHON = {
 }
 JUMPING = st.recursive(
     st.sampled_from([*WHOLE, "0", "1", "2"]),
-    lambda part: st.builds(str.format, st.sampled_from(SWITCHING), part, part, part),
+    lambda part: st.tuples(st.sampled_from(SWITCHING), *[part] * 3).map(
+        lambda t: t[0].format(*t[1:])
+    ),
     max_leaves=12,
 )
 
@@ -98,7 +100,7 @@ JUMPING = st.recursive(
 @settings(max_examples=400)
 @given(JUMPING)
 def test_switches_have_pythons_value_when_parsed_printed_or_locked(text):
-    expected, parsed = eval(text, IN_PYTHON | WHOLE), parse(text, NAMES)
+    expected, parsed = float(eval(text, IN_PYTHON | WHOLE)), parse(text, NAMES)
     assert evaluate([parsed, parse(to_text(parsed), NAMES)], WHOLE).tolist() == [expected] * 2
     switches, values = Switches([NAMES["X"], NAMES["Y"]]), dict(WHOLE)
     locked = switches.lock(parsed)

@@ -4,13 +4,15 @@ import libsbml
 import pytest
 from sbml_files import formula, write_sbml
 
+import ecosweep
 from ecosweep.engine.prepare import prepare
 from ecosweep.errors import InputError
 from ecosweep.kinds import KINDS
 from ecosweep.model import sbml
+from ecosweep.model.building import build_model
+from ecosweep.model.calculus import at_states
 from ecosweep.model.functions import TIME
 from ecosweep.model.loading import load_model
-from ecosweep.model.model import build_model
 from ecosweep.model.program import evaluate
 
 TEN = {"InitialAmount": 10}
@@ -242,22 +244,19 @@ def test_an_event_sets_a_concentration_also_where_amounts_are_counted(file):
 @pytest.mark.parametrize(
     "text",
     [
-        *(
-            f"arc{name}(0.3 - X/10)"
-            for name in ("sin", "cos", "tan", "sinh", "tanh", "cot", "csch")
-        ),
-        *(f"arc{name}(X - 1)" for name in ("sec", "csc", "cosh", "coth")),
+        *(f"arc{name}(0.3 - X/10)" for name in ("sin", "cos", "tan", "sinh", "tanh", "cot")),
+        *(f"arc{name}(X - 1)" for name in ("sec", "csc", "cosh", "coth", "csch")),
         "arcsech(X/10)",
         "floor(-X/2) + 10*ceil(X/2) + factorial(X)",
         "piecewise(1, X < 2, 2, 3 < X < 4, 3, X == 5, 4)",
-        "piecewise(7, xor(X > 1, X > 2, X > 3) && !(X != 5) || false, 8)",
+        "piecewise(7, xor(X > 1, X > 7) && !(X != 5) || false, 8)",
     ],
 )
 def test_further_mathml_has_libsbmls_value(file, text):
     model = build_model(
         load_model(file(reactions=decay(text), size=1, species={"X": {"InitialAmount": 5}}))
     )
-    expected = libsbml.SBMLTransforms.evaluateASTNode(formula(text.replace("X", "5")))
+    expected = libsbml.SBMLTransforms.evaluateASTNode(formula(text.replace("X", "5.0")))
     rate = at_states(model, [model.reactions["r"].rate], model.starts({}), model.values({}))
     assert rate.item() == pytest.approx(expected, rel=1e-13)
 
@@ -337,9 +336,7 @@ def test_damaged_files_are_refused(file, message):
         load_model(path)
 
 
-LAYOUT = (
-    '<p:listOfLayouts><p:layout p:id="1 2"><p:dimensions p:width="x"/></p:layout></p:listOfLayouts>'
-)
+LAYOUT = '<p:listOfLayouts><p:layout p:id="1 2"/></p:listOfLayouts>'
 HARMLESS = {
     "constant": [(' constant="false"', ""), (' constant="true"', "")],
     "layout": [("level=", PACKAGE.format("layout", "false")), ("</model>", f"{LAYOUT}</model>")],

@@ -10,9 +10,9 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import ecosweep
+from ecosweep.model.building import build_model
 from ecosweep.model.calculus import at_states
 from ecosweep.model.loading import load_model
-from ecosweep.model.model import build_model
 
 
 @pytest.mark.parametrize("case", [1, 2, 6, 9, 11, 19, 20, 28, 30])

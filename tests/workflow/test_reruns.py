@@ -136,3 +136,19 @@ def test_editing_a_data_file_reruns_its_study(fresh):
     append(counts, "40,1\n")
     expected = ["analyse field", "compute observed", "gather field"]
     assert fresh.would_run("results/field/summary.csv") == expected
+
+
+def test_adding_a_variant_computes_only_that_one(project):
+    model = LOGISTIC | {"definitions": {"loss": "h"}, "equations": {"N": "r*N*(1 - N/K) - loss"}}
+    forms = {"quota": "h", "effort": "h*N"}
+    study = {"kind": "regimes", "model": model, "sweep": {"loss": forms}}
+    project.write("config.yaml", {"studies": {"forms": study}})
+    project.run()
+    forms["floor"] = "if(N > 0.2*K, h, 0)"
+    project.write("config.yaml", {"studies": {"forms": study}})
+    assert project.would_run() == sorted(["compute regimes", *onward("gather", "forms"), "report"])
+    project.run()
+    result = ecosweep.open_result(project.results / "forms")
+    assert result.tables["equilibria"]["loss"].unique().tolist() == list(forms)
+    assert result.figures()
+    assert 'class="cases"' in (project.results / "report.html").read_text(encoding="utf-8")

@@ -32,4 +32,4 @@ def starts(entry):
 
 
 def is_autonomous_flow(entry):
-    return "season" not in entry["model"] and "forcing" not in entry
+    return not {"season", "events"} & entry["model"].keys() and "forcing" not in entry

@@ -525,6 +525,53 @@ pulsed_harvest:
   box: {N: [1, 150]}
   time: 1200
 
+pulse_vaccination:
+  source: Shulgin, Stone and Agur 1998; time is in years
+  model:
+    variables: {S: 0.06, I: 0.001}
+    parameters: {p: 0.2}
+    equations: {S: 0.1*(1 - S) - 200*S*I, I: 200*S*I - 20*I}
+    events: {pulse: {every: 1, set: {S: (1 - p)*S}}}
+  sweep: [p, 0.03, 0.9, 12]
+  box: {S: [0.05, 0.15], I: [0.0005, 0.005]}
+  time: 1200
+
+pulsed_release:
+  source: Liu, Chen and Zhang 2003, natural enemies that are released at intervals
+  model:
+    variables: {N: 1, P: 1}
+    parameters: {released: 1}
+    equations: {N: N*(1 - N/5) - N*P/(1 + N), P: 0.8*N*P/(1 + N) - 0.3*P}
+    events: {release: {every: 6, set: {P: P + released}}}
+  sweep: [released, 0.1, 2.3, 12]
+  box: {N: [0.5, 4], P: [0.5, 2]}
+  time: 4800
+
+closed_season:
+  source: Rosenzweig and MacArthur's model, with predators hunted for a part of each year
+  model:
+    variables: {N: 1, P: 1}
+    parameters: {effort: 0.3}
+    equations:
+      N: N*(1 - N/2) - N*P/(1 + N)
+      P: 0.8*N*P/(1 + N) - 0.2*P - if(mod(t, 8) < 3, effort, 0)*P
+  sweep: [effort, 0.15, 1.05, 10]
+  box: {N: [0.5, 2], P: [0.5, 2]}
+  time: 4800
+  forcing: 8
+
+threshold_culling:
+  source: Kuznetsov, Rinaldi and Gragnani 2003, predators that are culled above a threshold
+  model:
+    variables: {N: 3, P: 1}
+    parameters: {T: 4}
+    equations:
+      N: N*(1 - N/10) - N*P/(1 + N)
+      P: 0.5*N*P/(1 + N) - 0.2*P - if(P > T, 0.3, 0)*P
+  sweep: [T, 0.6, 5, 12]
+  box: {N: [0.1, 10], P: [0.1, 4]}
+  time: 8000
+
 pulsed_births:
   source: Pachepsky, Nisbet and Murdoch 2008, a consumer that breeds once a year
   model:

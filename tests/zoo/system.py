@@ -1,6 +1,7 @@
 """A model at one parameter value, as plain Python functions for SciPy."""
 
 import math
+import re
 
 import numpy as np
 from scipy.integrate import odeint
@@ -12,6 +13,14 @@ CEILING = 25  # 7e10: no bounded model of the zoo comes near it
 NEGLIGIBLE = 1e-6  # of a variable's size: a species this rare no longer moves the others
 
 FUNCTIONS = {name: getattr(math, name) for name in ("exp", "expm1", "sqrt", "sin", "cos", "pi")}
+RAMP = 3e-6  # of a threshold. As this width shrinks, paths tend to Filippov's sliding ones.
+
+
+def ramp(x, threshold, above, below):
+    return below + (above - below) * (1 + math.tanh((x / threshold - 1) / RAMP)) / 2
+
+
+FUNCTIONS |= {"ramp": ramp, "mod": math.fmod, "choose": lambda c, a, b: a if c else b}
 
 
 class Ended(Exception):
@@ -25,6 +34,7 @@ def function(model, parameters, expressions):
     lines += [f"return [{', '.join(str(text) for text in expressions)}]"]
     # Written as it is in books, 1 - exp(-x) rounds a rare species away.
     source = "\n    ".join(lines).replace("(1 - exp(", "(-expm1(")
+    source = re.sub(r"if\((\w+) > (\w+),", r"ramp(\1, \2,", source).replace("if(", "choose(")
     scope = FUNCTIONS | parameters
     exec(source, scope)
     return scope["f"]
@@ -44,7 +54,10 @@ class System:
         self.period = entry.get("forcing")
         if "equations" in model:
             self.rates = function(model, parameters, [model["equations"][n] for n in names])
-        if season := model.get("season"):
+        season = model.get("season")
+        for event in model.get("events", {}).values():  # the zoo's are periodic, and single
+            season = {"length": event["every"], "reset": event["set"]}
+        if season:
             self.reset = function(model, parameters, [season["reset"].get(n, n) for n in names])
             self.period = season["length"]
 

@@ -87,7 +87,8 @@ def stable_equilibria(entry, values, laws):
     data = ecosweep.run({"kind": "regimes", "model": entry["model"], "sweep": {swept: values}}).data
     data = data.sel(variable=list(sizes)).transpose(swept, "equilibrium", ...)
     real, states = data.eigenvalue_real.values, data.equilibria.values
-    rounding = 1e-9 * np.fmax.reduce(np.hypot(real, data.eigenvalue_imag.values), -1, keepdims=True)
+    moduli = np.nan_to_num(np.hypot(real, data.eigenvalue_imag.values), posinf=0)  # of sliding
+    rounding = 1e-9 * moduli.max(-1, keepdims=True)
     # Each conserved total has an eigenvalue of zero, which may or may not be listed.
     stable = ((real < -rounding).sum(-1) >= len(sizes) - laws) & ~(real > rounding).any(-1)
     physical = (states >= -1e-9 * np.array(list(sizes.values()))).all(-1)

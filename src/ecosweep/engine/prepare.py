@@ -1,37 +1,36 @@
-"""From a study as it was written to a study that jobs can run. Every check of it is made here."""
+"""From a study as it was written to a study that jobs can run."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from itertools import combinations
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
+from ecosweep.engine.checks import (
+    NOT_SWEPT,
+    check_features,
+    check_names,
+    check_use,
+    refuse_misplaced,
+)
 from ecosweep.engine.computation import Task
 from ecosweep.engine.kind import AnyKind
 from ecosweep.engine.planning import Draft, Planned
 from ecosweep.engine.region import Region
-from ecosweep.engine.settings import PlotSettings, StudySettings, SweepSettings, axis_values
-from ecosweep.engine.spec import PathSpec, Spec
+from ecosweep.engine.settings import PlotSettings, StudySettings, axis_values
+from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import Study, Style, Sweep, Value, Variant
 from ecosweep.engine.variants import Forms, each_variant, forms_of
 from ecosweep.errors import InputError, located, suggest
 from ecosweep.limits import check_limit
-from ecosweep.model.features import PHRASES
+from ecosweep.model.building import build_model
 from ecosweep.model.fields import as_number, validated
 from ecosweep.model.loading import load_model, model_path
-from ecosweep.model.model import Model, build_model, names_in, require_variables
+from ecosweep.model.model import Model, require_variables
 from ecosweep.model.printing import to_text
-from ecosweep.model.schema import ModelSection
 
 DURATIONS = ("time", "transient", "keep", "lag")
-_NOT_SWEPT = "is a setting that cannot be swept. Write a study for each value."
-_INSTEAD = {
-    "definitions": " To try other forms of one that the model has, name them under `sweep`, as in "
-    "{response: {linear: a*N}}. A constant can go under `parameters`.",
-    "variables": " Other start values go under `start`.",
-}
 _NO_MODEL = Model({}, {}, {}, {}, {}, None)  # of a study of data alone
 
 
@@ -60,7 +59,7 @@ def prepare(written: Any, folder: Path, seed: int, kinds: Mapping[str, AnyKind])
     """Paths in ``written`` are relative to ``folder``."""
     kind = _kind(written, kinds)
     planner = kind.plan()
-    _refuse_misplaced(written, planner.settings)
+    refuse_misplaced(written, planner.settings)
     # Durations may use the model's parameters, so they wait until that is read.
     durations = [key for key in DURATIONS if isinstance(written.get(key), str)]
     given: StudySettings = validated(planner.settings, {**written, **dict.fromkeys(durations, 1)})
@@ -78,8 +77,8 @@ def prepare(written: Any, folder: Path, seed: int, kinds: Mapping[str, AnyKind])
             own = mapping | {"definitions": mapping["definitions"] | definitions}
             model = _NO_MODEL if given.model_reference is None else _apply(given, own, grid)
             draft = Draft(model, grid, list(mapping["variables"]), options, folder, observables)
-            _check_names(kind, draft, sweep, {})
-            _check_features(kind, model, kinds)
+            check_names(kind, draft, sweep, {})
+            check_features(kind, model, kinds)
             for key in durations:
                 if numbers.setdefault(key, value := draft.number(written[key], key)) != value:
                     raise InputError(
@@ -112,8 +111,8 @@ def prepare(written: Any, folder: Path, seed: int, kinds: Mapping[str, AnyKind])
         variants if forms else [],
         mapping["warnings"],
     )
-    _check_names(kind, draft, sweep, study.observables if "" in kind.outputs.observable else {})
-    _check_use(given, [each.draft for each in drafted], study, mapping)
+    check_names(kind, draft, sweep, study.observables if "" in kind.outputs.observable else {})
+    check_use(given, [each.draft for each in drafted], study, mapping)
     size, cells = max(each.planned.cost.bytes for each in drafted), Region.whole(study).cells
     check_limit("replicates", study.replicates, "Use fewer.", "replicates")
     check_limit("bytes for one cell", size, "Save fewer samples, paths or starts.")
@@ -121,7 +120,10 @@ def prepare(written: Any, folder: Path, seed: int, kinds: Mapping[str, AnyKind])
 
     tasks = [task for each in drafted for task in _tasks(kind, study, each)]
     files += [data.path] if data else []
-    shown = mapping | {"variants": forms}
+    shown = mapping | {
+        "variants": forms,
+        "observables": observables | (written.get("observables") or {}),
+    }
     return Prepared(
         kind, study, tasks, planned.random, files, shown, given.description, given.group
     )
@@ -180,31 +182,6 @@ def _kind(written: Any, kinds: Mapping[str, AnyKind]) -> AnyKind:
     return kinds[name]
 
 
-def _refuse_misplaced(written: Mapping[str, Any], settings: type[StudySettings]) -> None:
-    """Point to `sweep` where several values stand in the place of one, and to the model for what
-    belongs there."""
-    for key in sorted(
-        written.keys() & ModelSection.model_fields.keys() - settings.model_fields.keys()
-    ):
-        advice = _INSTEAD.get(key, "")
-        raise InputError(f"belongs to the model, not to a study. Move it there.{advice}", key)
-    places: dict[tuple[str, ...], Any] = {(name,): written.get(name) for name in settings.sweepable}
-    for key in ("parameters", "start"):
-        if issubclass(settings, SweepSettings) and isinstance(written.get(key), Mapping):
-            places |= {(key, name): value for name, value in written[key].items()}
-    for keys, value in places.items():
-        if isinstance(value, list) or (isinstance(value, Mapping) and "from" in value):
-            raise InputError("takes one value. To try several, move it under `sweep`.", *keys)
-
-
-def _check_features(kind: AnyKind, model: Model, kinds: Mapping[str, AnyKind]) -> None:
-    for feature in model.features & ~kind.accepts:
-        able = [f"`{name}`" for name, other in kinds.items() if model.features in other.accepts]
-        choices = " or ".join(filter(None, (", ".join(able[:-1]), *able[-1:])))
-        problem = f"{PHRASES[feature]}, which `{kind.name}` cannot take."
-        raise InputError(f"{problem} Use {choices}.", "model")
-
-
 def _load(reference: Any, folder: Path, amounts: bool) -> tuple[list[Path], dict[str, Any]]:
     if reference is None:
         groups = ("variables", "parameters", "definitions", "events", "observables")
@@ -227,7 +204,7 @@ def _axis(name: str, is_option: bool, given: StudySettings) -> list[Value]:
             return axis_values(written, words)
         listed = written if isinstance(written, list) else [written]
         if any(isinstance(value, str) and value in words for value in listed):
-            raise InputError(_NOT_SWEPT)
+            raise InputError(NOT_SWEPT)
         values = axis_values(written)
         if is_option and (smallest := min(map(float, values))) <= 0:
             raise InputError(f"must be greater than 0, not {smallest:g}.")
@@ -284,65 +261,3 @@ def _apply(given: StudySettings, mapping: dict[str, Any], sweep: Sweep) -> Model
     except InputError as error:
         error.keys = tuple("start" if key == "variables" else key for key in error.keys)
         raise
-
-
-def _check_names(kind: AnyKind, draft: Draft, sweep: Sweep, observables: Collection[str]) -> None:
-    """Refuse names that would collide in data.zarr or in a table."""
-    outputs = kind.outputs
-    columns = (n for table in outputs.tables.values() if not table.gives_way for n in table.columns)
-    arrays = set(outputs.arrays) - outputs.give_way
-    taken = {*arrays, "zarr", *columns} - outputs.give_way
-    problem = f"is a name that the results of `{kind.name}` use."
-    for name in sweep:
-        if name in taken:
-            remedy = f"Rename it in the model and here, say to {name}_."
-            own = names_in([*draft.model.dynamics, *draft.model.start.values()])
-            if name not in {*own, *draft.model.definitions}:
-                remedy = "Sweep a parameter, a start value or a name of your own."
-            raise InputError(f"{problem} {remedy}", "sweep", name)
-    taken |= {*sweep, *(f"{o}_{end}" for o in observables for end in ("stderr", "variance"))}
-    for name in observables:
-        if {name, f"{name}_stderr", f"{name}_variance"} & arrays or name in taken:
-            raise InputError(f"{problem} Rename it.", "observables", name)
-        if name in draft.model.variables:
-            raise InputError(
-                "is a variable, which is reported anyway. Rename it.", "observables", name
-            )
-
-
-def _check_use(
-    given: StudySettings, drafts: list[Draft], study: Study[Spec], mapping: Mapping[str, Any]
-) -> None:
-    used: set[str] = set()
-    for draft in drafts:
-        model = draft.model
-        used |= {*model.parameters_behind([*model.dynamics, *draft.used]), *draft.options}
-        used |= names_in(draft.used) & set(model.variables)
-    for name in study.definitions_swept:
-        if len(study.sweep[name]) > 1 and not _matters(name, study.variants):
-            raise InputError(f"has no effect on `{study.kind}` here. Remove it.", "sweep", name)
-    if isinstance(study.spec, PathSpec):
-        used |= set(model.variables)
-    new = [name for name in given.parameters if name not in mapping["parameters"]]
-    for key, names in {"sweep": list(draft.sweep), "parameters": new}.items():
-        for name in names:
-            if name in used:
-                continue
-            if name in model.variables or name in mapping["parameters"]:
-                raise InputError(f"has no effect on `{study.kind}` here. Remove it.", key, name)
-            if name in type(given).model_fields:
-                remedy = "is a setting. Move it up a level, beside `kind`."
-                raise InputError(_NOT_SWEPT if key == "sweep" else remedy, key, name)
-            known = used | set(given.sweepable)
-            raise InputError(f"is a name that nothing uses. {suggest(name, known)}", key, name)
-
-
-def _matters(name: str, variants: list[Variant[Spec]]) -> bool:
-    def others(variant: Variant[Spec]) -> dict[str, str]:
-        return variant.labels | {name: ""}
-
-    return any(
-        others(one) == others(other)
-        and (one.model_text, one.spec) != (other.model_text, other.spec)
-        for one, other in combinations(variants, 2)
-    )

@@ -137,7 +137,7 @@ def input_key(array: Array) -> str:
 
 @lru_cache(maxsize=16)
 def _parsed(text: str, swept: tuple[str, ...]) -> Model:
-    from ecosweep.model.model import build_model  # sympy, which some stages can do without
+    from ecosweep.model.building import build_model  # sympy, which some stages can do without
 
     return build_model(json.loads(text), swept)
 

@@ -103,7 +103,7 @@ def _points(view: View[Spec], measures: Sequence[Measure], dims: list[str]) -> t
         for selection, look in overlay.series(cell):
             heights = measure.values.sel(selection).values[order]
             errors = None if measure.error is None else measure.error.sel(selection).values[order]
-            if len(order) > 40:
+            if numeric and len(order) > 40:
                 panel.plot(positions[order], heights, color=look["color"])
                 if errors is not None:
                     band = heights - errors, heights + errors
@@ -116,9 +116,11 @@ def _points(view: View[Spec], measures: Sequence[Measure], dims: list[str]) -> t
                     panel.plot(positions[order], heights, color=look["color"], lw=0.7, zorder=1)
             if measure.extent:
                 low, high = (end.sel(selection).values[order] for end in measure.extent)
-                panel.fill_between(
-                    positions[order], low, high, color=look["color"], alpha=0.18, lw=0
-                )
+                shade = {"color": look["color"], "alpha": 0.18}
+                if numeric:
+                    panel.fill_between(positions[order], low, high, lw=0, **shade)
+                else:  # nothing lies between two words
+                    panel.vlines(positions, low, high, lw=14, **shade)
             if measure.theory is not None and np.isfinite(measure.theory).any():
                 theory = measure.theory.sel(selection).values[order]
                 if numeric:
@@ -130,7 +132,10 @@ def _points(view: View[Spec], measures: Sequence[Measure], dims: list[str]) -> t
             panel.set_xticks(
                 positions, [view.describe({x: value}) for value in view.data[x].values]
             )
-            panel.margins(x=0.3)
+            panel.set_xlim(-0.6, len(positions) - 0.4)
+            if sum(len(value) for value in view.data[x].values) > 24:
+                for label in panel.get_xticklabels():
+                    label.set(rotation=25, ha="right", rotation_mode="anchor")
         elif is_logarithmic(positions):
             panel.set_xscale("log")
         if numeric and len(positions) <= (7 if is_logarithmic(positions) else 4):

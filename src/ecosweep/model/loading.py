@@ -6,7 +6,7 @@ from typing import Any
 
 from ecosweep.bundle import BUNDLE
 from ecosweep.errors import InputError, located, suggest
-from ecosweep.model.model import build_model
+from ecosweep.model.building import build_model
 from ecosweep.model.sbml import SUFFIXES, read_sbml
 from ecosweep.model.schema import check_layout
 from ecosweep.reading.text import require_file

@@ -17,7 +17,7 @@ def outline(prepared: Prepared) -> dict[str, Any]:
     for name in settings:
         own = {", ".join(v.labels.values()): v.spec.as_dict().get(name) for v in study.variants}
         if any(value != settings[name] for value in own.values()):
-            settings[name] = own
+            settings[name] = written[name] if name == "observables" else own
     if study.block > 1:
         settings["replicates"] = study.replicates
     formulas = {

@@ -10,7 +10,7 @@ from ecosweep.arrays import Array, spread_points
 from ecosweep.dynamics.equilibria import find_equilibria
 from ecosweep.dynamics.linear_noise import powers, stationary_covariance
 from ecosweep.dynamics.linearisation import linear_equation, stable_near
-from ecosweep.model.model import build_model
+from ecosweep.model.building import build_model
 from ecosweep.statistics.whittle import (
     DIFFERENCE_STEP,
     MISFIT,

@@ -64,6 +64,7 @@ def diagram(view: View[RegimesSpec], x: str) -> Drawing:
     figure, axes = panels(rows * len(cells), len(cells) if len(cells) > 1 else 0, aspect=0.8)
     scan = spaced(axis.min(), axis.max(), 500, logarithmic=is_logarithmic(axis))
     legend: Legend = {}
+    finite_time = False
     for column, cell in enumerate(cells):
         critical, group = points_in(view, cell), axes[column :: len(cells)]
         model = view.study.at(cell).model
@@ -78,6 +79,7 @@ def diagram(view: View[RegimesSpec], x: str) -> Drawing:
             )
             points = np.where(admissible(model, found), found.points, np.nan)
             leading = found.real[0]
+        finite_time |= bool(np.isinf(leading).any())
         heights = [*points[[model.variables.index(name) for name in shown]], leading]
         for which, step in _branches(points):
             sign = np.sign(leading[which, step])
@@ -121,6 +123,9 @@ def diagram(view: View[RegimesSpec], x: str) -> Drawing:
     caption = (
         "The non-negative equilibria and their bifurcations, and how fast each is left or regained."
     ) + " Only the stable ones are drawn." * crowded
+    caption += (
+        " One that a threshold holds is regained in a finite time, and has no rate." * finite_time
+    )
     return Drawing("bifurcations", figure, caption + view.shown(len(cells), rest))
 
 

@@ -9,7 +9,7 @@ from ecosweep.engine.study import Study
 from ecosweep.engine.tables import Tables
 from ecosweep.figures.ensembles import curves
 from ecosweep.figures.overlay import Overlay
-from ecosweep.figures.phase_plane import draw_equilibria, draw_nullclines
+from ecosweep.figures.phase_plane import draw_equilibria, draw_jumping_path, draw_nullclines
 from ecosweep.figures.response import Measure, response
 from ecosweep.figures.series import time_series, title_panel
 from ecosweep.figures.style import INK, WINE
@@ -71,7 +71,11 @@ def _phase_portraits(view: View[TrajectoriesSpec]) -> Drawing:
                 view.data[["state", "final", "end_time"]].sel(selection).sel(variable=[x, y]).load()
             )
             states = chosen["state"].dropna("time").values
-            panel.plot(*np.vstack([states, chosen["final"].values]).T, color=INK, **look)
+            points = np.vstack([states, chosen["final"].values])
+            if models[0].events and not models[0].season:
+                legend |= draw_jumping_path(panel, view, selection, points, [x, y])
+            else:
+                panel.plot(*points.T, color=INK, **look)
             panel.plot(*states[:1].T, color=INK, **START)
             if len(states) < view.size("time"):
                 panel.plot(*chosen["final"].values, **COLLAPSE)

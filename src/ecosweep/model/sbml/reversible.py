@@ -5,8 +5,9 @@ from typing import Any
 import sympy
 
 from ecosweep.errors import InputError
+from ecosweep.model.building import build_model
 from ecosweep.model.functions import Expr
-from ecosweep.model.model import Reaction, build_model
+from ecosweep.model.model import Reaction
 from ecosweep.model.printing import to_text
 from ecosweep.model.schema import check_layout
 
