@@ -110,3 +110,44 @@ class Bifurcation(Category):
     FOLD = auto()
     TRANSCRITICAL = auto()
     PITCHFORK = auto()
+    PERIOD_DOUBLING = auto()  # this and the next: of the fixed point of a model with seasons
+    TORUS = auto()
+
+
+class Criticality(Category):
+    """Of a Hopf point: whether the cycles that it gives attract, within its own plane."""
+
+    SUPERCRITICAL = auto()
+    SUBCRITICAL = auto()
+    DEGENERATE = auto()
+
+
+class CodimensionTwo(Category):
+    CUSP = auto()
+    BOGDANOV_TAKENS = auto()
+    BAUTIN = auto()
+
+
+class Landmark(Category):
+    """A special place on a branch of cycles: a bifurcation, or else why the branch ends."""
+
+    NONE = auto()
+    FOLD = auto()
+    PERIOD_DOUBLING = auto()
+    TORUS = auto()
+    TRANSCRITICAL = auto()  # a species leaves the cycle, or can invade it
+    HOMOCLINIC = auto()
+    HETEROCLINIC = auto()
+    BRANCH_POINT = auto()  # a multiplier passes 1 and the branch goes on, as when a symmetry breaks
+    HOPF = auto()
+    RANGE = auto()  # the end of the sweep
+    JOINS = auto()  # a branch that is known already, perhaps itself
+    EXTINCT = auto()  # the cycle touches zero
+    UNDERFLOW = auto()
+    UNBOUNDED = auto()  # in its size or its period
+    OUT_OF_TIME = auto()
+    FAILED = auto()
+
+    @property
+    def is_bifurcation(self) -> bool:
+        return Landmark.FOLD <= self <= Landmark.BRANCH_POINT

@@ -54,7 +54,7 @@ FAULTS = {
         ({"extinction": {"X": "crowding"}}, "extinction.X: … changes along a path"),
         ({"sweep": {"A": [1]}}, "sweep.A: is a name that nothing uses"),
         ({"sweep": {"spare": [1]}}, "sweep.spare: has no effect"),
-        ({"sweep": {"crowding": [1]}}, "sweep.crowding: is computed by the model"),
+        ({"sweep": {"crowding": [1]}}, "sweep.crowding: is a definition"),
         ({"sweep": {"time": [1, 2]}}, "sweep.time: is a name that the results"),
         ({"sweep": {"dt": [0.1]}}, "sweep.dt: is a name that nothing uses"),
         ({"sweep": {"r": []}}, "sweep.r: has no values"),

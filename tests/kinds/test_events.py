@@ -91,10 +91,10 @@ def test_events_that_pile_up_stop_the_path():
 def test_events_within_seasons_with_noise_and_without():
     model = DECAY | {"season": {"length": 1, "reset": {"N": "3*N"}}}
     events = {
-        "cull": {"every": 0.5, "set": {"N": "N - 1"}},
+        "cull": {"every": 0.5, "from": 0, "set": {"N": "N - 1"}},
         "cap": {"when": "N > 80", "set": {"N": 20}},
     }
-    n, expected = 30, [30]
+    n, expected = 29, [29]
     for half in range(1, 17):
         n = n * np.exp(-0.25) * (3 if half % 2 == 0 else 1) - 1
         expected.append(n := 20 if n > 80 else n)
@@ -142,6 +142,34 @@ def test_exact_paths_keep_whole_counts_and_their_means_through_a_cull():
     assert data["state_variance"].sel(time=1) == pytest.approx(0.6 * 0.4, rel=0.02)
 
 
+def test_rounding_keeps_each_groups_total_and_leaves_the_groups_independent():
+    model = {
+        "variables": {"A": 1, "B": 1, "V": 0, "W": 0, "density": 0},
+        "parameters": {"p": 0.5},
+        "reactions": {"rare": {"rate": 1e-12, "change": {"A": -1, "B": -1}}},
+    }
+    moved = {"A": "(1 - p)*A", "V": "V + p*A", "B": "B/2", "W": "W + B/2", "density": "A/10"}
+    events = {"pulse": {"at": 1, "set": moved}}
+    data = run(model, "gillespie", events=events, time=2, replicates=PATHS).data
+    a, b, v, w, density = data["final_state"].values.T
+    assert (a + v == 1).all() and (b + w == 1).all() and (density == 0.1).all()
+    assert (a + b == 0).mean() == pytest.approx(0.25, abs=4 * np.sqrt(0.1875 / PATHS))
+
+
+def test_exact_paths_meet_a_time_that_a_variable_holds():
+    model = DEATHS | {"variables": {"N": 31, "next": 0.3, "rings": 0}}
+    events = {"ring": {"when": "t >= next", "set": {"next": "next + 0.3", "rings": "rings + 1"}}}
+    data = run(model, "gillespie", events=events, time=3, samples=21, replicates=50).data
+    np.testing.assert_array_equal(data["state_mean"].sel(variable="rings"), np.arange(21) // 2)
+
+
+def test_an_event_at_zero_saves_a_noisy_path_that_would_end_there():
+    model = {"variables": {"N": 1}, "equations": {"N": -1}}
+    events = {"restock": {"when": "N <= 0", "set": {"N": 1}}}
+    data = run(model, "noise", events=events, noise={"N": 0.1}, dt=0.01, time=5, replicates=50).data
+    assert (data["survival"] == 1).all()
+
+
 def test_a_condition_in_exact_paths():
     model = {
         "variables": {"N": 3, "restocked": 0},
@@ -186,5 +214,8 @@ def test_bad_events(event, message):
 def test_a_kind_that_cannot_take_events_names_those_that_can():
     with pytest.raises(InputError, match=r"has events.*`regimes` cannot.*`trajectories`"):
         run(LOGISTIC, "regimes", events=CULL)
-    with pytest.raises(InputError, match="changes between reactions"):
-        run(DEATHS, "gillespie", events={"e": {"when": "N < t", "set": {"N": 1}}}, time=1)
+    with pytest.raises(InputError, match="swings or jumps in time"):
+        run(DEATHS, "gillespie", events={"e": {"when": "N < sin(t)", "set": {"N": 1}}}, time=1)
+    with pytest.raises(InputError, match="Use <= or >="):
+        events = {"e": {"when": "N == 3", "set": {"N": 1}}}
+        run(DECAY, "noise", events=events, noise={"N": 1}, dt=0.1, time=1)

@@ -133,3 +133,10 @@ def test_the_long_run_mean_of_a_seasonal_cycle_is_over_whole_periods():
     data = orbits(model, sweep={"r": [2.2, 3.12]})
     assert data["period"].values.tolist() == [2, 3]
     np.testing.assert_allclose(data["long_run_mean"], 1, 1e-9)
+
+
+def test_a_start_at_which_the_rate_is_flat_is_not_at_rest():
+    model = {"variables": {"N": 50}, "equations": {"N": "N*(1 - N/100) - 24"}}
+    tables = ecosweep.run({"kind": "orbits", "model": model}).tables
+    assert tables["summary"]["lyapunov"].item() == pytest.approx(-0.2)
+    assert tables["long_run"]["minimum"].item() == pytest.approx(60)

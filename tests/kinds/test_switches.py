@@ -1,5 +1,7 @@
 """Deterministic paths through switches, against closed forms and SciPy's piecewise solutions."""
 
+import math
+
 import numpy as np
 import pytest
 from scipy.integrate import quad, solve_ivp
@@ -217,3 +219,27 @@ def test_units_change_no_verdict_on_a_threshold():
     resting, cycling = (summary.query(f"T == {threshold}") for threshold in (3, 6))
     np.testing.assert_allclose(resting["lyapunov"] * resting["s"], -1 / 12, rtol=1e-5)
     assert np.ptp(cycling["duration"] / cycling["s"]) < 1e-4
+
+
+def test_sliding_along_a_floor_that_moves_until_the_quota_cannot_keep_up():
+    model = QUOTA | {"definitions": {"harvest": "if(N > T + a*sin(t), q, 0)"}}
+    model |= {"equations": {"N": "N*(1 - N/K) - harvest"}}
+    means = run(model, "orbits", sweep={"a": [10, 25]}).tables["long_run"]
+    means = means.pivot(index="a", columns="variable", values="mean")
+    assert means.loc[10, ["N", "catch"]].tolist() == pytest.approx([30, 20.5], rel=1e-7)
+    # Euler's steps chatter about the floor, and their limit is Filippov's path.
+    n, dt, sums = 30.0, 2 * np.pi / 200_000, np.zeros(2)
+    for step in range(400_000):
+        catch = 40 * (n > 30 + 25 * math.sin(step * dt))
+        sums += (n, catch) if step >= 200_000 else 0
+        n += dt * (n * (1 - n / 100) - catch)
+    assert means.loc[25, ["N", "catch"]].tolist() == pytest.approx(sums / 200_000, rel=2e-4)
+
+
+def test_a_rise_onto_a_threshold_is_no_maximum():
+    model = {
+        "variables": {"x": 5, "y": 1},
+        "equations": {"x": "x*(1 - x/10) - if(x + 2*y > 9, 2*x, 0)", "y": "1000*(x - y)"},
+    }
+    # x overshoots twice, and y once before it comes to lie on the threshold.
+    assert run(model, time=100).tables["summary"]["oscillation"].tolist() == ["damped", "none"]

@@ -150,3 +150,17 @@ def test_a_ratio_of_two_tiny_populations_does_not_underflow():
     model = {"variables": {"x": 1, "y": 1}, "equations": equations}
     data = ecosweep.run({"kind": "trajectories", "model": model, "time": 1200, "samples": 2}).data
     assert np.log(data["final"].values) == pytest.approx(-600, abs=1e-5)
+
+
+def test_the_extremes_and_mean_of_an_observable_between_steps():
+    model = {
+        "variables": {"x": 1, "y": 0},
+        "equations": {"x": "-y", "y": "x"},
+        "nonnegative": False,
+    }
+    study = {"model": model, "observables": {"mix": "x^3*y + x^2"}, "time": 200 * np.pi}
+    row = ecosweep.run(study | {"kind": "trajectories"}).tables["long_run"].iloc[-1]
+    angles = np.linspace(0, np.pi, 100_001)
+    exact = np.cos(angles) ** 3 * np.sin(angles) + np.cos(angles) ** 2
+    expected = [0.5, exact.min(), exact.max()]
+    assert row[["mean", "minimum", "maximum"]].tolist() == pytest.approx(expected, abs=1e-7)

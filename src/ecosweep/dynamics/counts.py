@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import sympy
+from scipy.sparse.csgraph import connected_components
 
 from ecosweep.arrays import Array, Arrays
 from ecosweep.model.calculus import at_states
@@ -47,6 +48,33 @@ def as_counts(model: Model, kicks: Mapping[str, Expr], values: Arrays, starts: A
     counted = np.where(whole | (np.abs(starts - nearest) < slack), nearest, starts)
     exact = np.abs(starts - nearest) <= ROUNDING * np.abs(starts)
     return Counts(whole, kicked, slack, counted, whole & ~exact)
+
+
+def rounding_groups(model: Model, counts: Counts) -> Array:
+    """Number from 1 the sets of counts among which events move individuals, and give 0 to whatever
+    is no count. One that only events fill is a count if they fill it from one."""
+    links = _transfers(model)
+    groups = connected_components(links, directed=False)[1]
+    idle = np.array([not rate for rate in model.equations.values()])[:, None] & ~counts.kicked
+    joined = np.array([counts.whole[groups == group].any(axis=0) for group in groups])
+    return (groups[:, None] + 1) * (
+        counts.whole | (idle & joined & _is_whole(np.abs(counts.starts)))
+    )
+
+
+def _transfers(model: Model) -> Array:
+    """Link two variables if an event takes from one what it gives to the other, or shares a
+    variable's worth out among several."""
+    links = np.eye(len(model.variables), dtype=bool)
+    for event in model.events.values():
+        changes = [sympy.expand(event.assignments.get(x.name, x) - x) for x in model.symbols]
+        terms = [set(sympy.Add.make_args(change)) - {0} for change in changes]
+        links |= [[bool(ours & {-term for term in theirs}) for theirs in terms] for ours in terms]
+        for x in model.symbols:
+            shares = np.array([change.coeff(x) for change in changes])
+            if shares.sum() == 0:
+                links |= np.outer(shares != 0, shares != 0)
+    return links
 
 
 def _is_whole(numbers: Array) -> Array:

@@ -20,6 +20,10 @@ class Spec:
         optional = {each.name for each in fields(self) if each.default is None}
         return {n: v for n, v in asdict(self).items() if v is not None or n not in optional}
 
+    def as_shown(self) -> dict[str, Any]:
+        """Return the settings in the terms that a user writes them in."""
+        return self.as_dict()
+
     def before_analysis(self) -> Self:
         later = {each.name: None for each in fields(self) if each.metadata.get("analysis")}
         return replace(self, **later)

@@ -23,6 +23,7 @@ from ecosweep.model.model import Model
 TOLERANCE = 1e-10
 MOST_STEPS = 200_000_000  # about a minute
 SINGULAR = 1e8  # e-folds in the time so far: so fast a change ends within that time's rounding
+PLATEAU = 1e-7  # a smaller relative fall could be the solver's own error
 SUNK = 1e-50  # below it the powers in a rate, or in its slope, begin to underflow
 
 
@@ -112,6 +113,7 @@ class Paths:
     tangent: Array  # (variables,) at the end, scaled down by `doublings`
     doublings: Array
     reseeded: Array  # how often the tangent has vanished
+    steps: Array
     whole: Record
     late: Record  # from `since`; NaN for a path that ended before it
     sd: Array  # likewise
@@ -181,7 +183,9 @@ def integrate(
         ring[:, :, 0, 0] = 0
         work = aligned(paths.shape[1:]), workspace(rows, len(observables))
         function(paths, settings, tolerance, budget, saved, records, ring, *work)
-        results = (from_lanes(each, len(chosen)) for each in (paths, saved, records))
+        results = [from_lanes(each, len(chosen)) for each in (paths, saved, records)]
+        if peaks and model.hybrid:
+            _drop_plateaus(ring[: len(chosen)], results[2][5 * measured :][:variables].T)
         return [*results, *_unwound(ring[: len(chosen)])]
 
     last, saved, records, seen, latest = results = run(np.arange(count), stiff=False)
@@ -205,6 +209,7 @@ def integrate(
         tangent=last[states : states + variables],
         doublings=last[rows + 7],
         reseeded=last[rows + 8],
+        steps=last[rows + 3],
         whole=whole,
         late=late,
         sd=sd,
@@ -225,6 +230,16 @@ def _measures(
     variance = squares / late_duration - (late.mean - origin) ** 2
     # Rounding must not give a constant any spread.
     return whole, late, np.minimum(np.sqrt(np.maximum(variance, 0)), (high - low) / 2)
+
+
+def _drop_plateaus(rings: Array, troughs: Array) -> None:
+    """A rise that ends on a threshold is no maximum, unless the variable has since fallen."""
+    seen, variables = rings[:, :, 0, 0].astype(np.intp), np.arange(rings.shape[1])
+    paths, last = np.arange(len(rings))[:, None], 1 + (seen - 1) % (rings.shape[2] - 1)
+    heights = rings[paths, variables, last, 2 + variables]
+    path, variable = np.nonzero(heights - troughs <= PLATEAU * np.abs(heights))
+    rings[path, variable, last[path, variable]] = np.nan
+    rings[path, variable, 0, 0] -= 1
 
 
 def _unwound(rings: Array) -> list[Array]:

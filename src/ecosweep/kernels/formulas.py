@@ -116,12 +116,12 @@ class Formulas:
         def spell(operand: Operand) -> str:
             if isinstance(operand, float):
                 return f"full({operand!r}, 1)"
-            return f"v{operand}" if isinstance(operand, int) else local[operand]
+            return f"_{operand}" if isinstance(operand, int) else local[operand]
 
         for index, (operation, operands) in enumerate(program.steps):
             call = f"{operation}({', '.join(['{}'] * len(operands))})"
             body.append(
-                f"v{index} = {_TEMPLATES.get(operation, call).format(*map(spell, operands))}"
+                f"_{index} = {_TEMPLATES.get(operation, call).format(*map(spell, operands))}"
             )
         outputs = [spell(output) for output in program.outputs]
         if rows:

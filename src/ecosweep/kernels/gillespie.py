@@ -21,7 +21,7 @@ from ecosweep.kernels.simulator import (
     combine,
     outcomes,
 )
-from ecosweep.kernels.stops import SAME_TIME, frozen, stopping_formulas
+from ecosweep.kernels.stops import alarm_times, frozen, stopping_formulas
 from ecosweep.model.functions import TIME, Expr, without_rounding
 from ecosweep.model.model import Model
 from ecosweep.model.resolution import STEP, upper_bound
@@ -32,7 +32,7 @@ RISE = 5  # standard deviations of a random walk of that many events
 
 class Gillespie(Simulator):
     """Takes the option `max_events`. A block's particulars are each variable's slack, and then
-    whether it is a whole number.
+    the group that it is rounded with after an event, or 0.
     """
 
     def __init__(self, model: Model, kicks: Mapping[str, Expr]) -> None:
@@ -42,6 +42,7 @@ class Gillespie(Simulator):
             for each in model.reactions.values()
         ]
         timed = sympy.Tuple(*rates, *chain(*changes)).has(TIME)
+        alarms = alarm_times(model)
         self.formulas = stopping_formulas(
             model,
             [],
@@ -49,9 +50,12 @@ class Gillespie(Simulator):
             REACTIONS=len(rates),
             KICKS=len(kicks),
             TIMED=timed,
+            COUNTS=True,
+            ALARMS=bool(alarms),
             SINGULAR=not all(rate.is_polynomial(*model.symbols) for rate in rates),
             FRACTIONAL=not all(part.is_Integer for change in changes for part in change),
         )
+        self.formulas.add("alarms", alarms or [0])
         self.formulas.add("propensities", [_without_noise(rate) for rate in rates])
         self.formulas.add("bounds", [*map(upper_bound, rates)] if timed else [0], h=[STEP])
         # `reached` is 1 from the chosen reaction on, so its differences pick that one out.
@@ -79,7 +83,6 @@ class Gillespie(Simulator):
         stops = np.zeros((1, 2)) if block.stops is None else block.stops
         work = (
             stops,
-            1 - SAME_TIME,
             aligned((variables + stops.shape[1] + 11, WIDTH)),
             aligned((4, WIDTH), np.uint64),
             np.zeros((2, WIDTH), np.int64),

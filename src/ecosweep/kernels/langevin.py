@@ -52,7 +52,7 @@ class Langevin(Simulator):
         self._noises, self._laws = len(terms), laws
         sizes = {"VARIABLES": len(model.variables), "NOISES": len(terms), "LAWS": laws}
         parts = [part for term in terms for part in term]
-        self.formulas = stopping_formulas(model, parts, **sizes, LARGEST=LARGEST)
+        self.formulas = stopping_formulas(model, parts, **sizes, LARGEST=LARGEST, COUNTS=False)
         terms = [[frozen(model, part) for part in term] for term in terms]
         increments = input_rows("w", len(terms))
         rates = [without_cancellation(frozen(model, rate)) for rate in model.equations.values()]

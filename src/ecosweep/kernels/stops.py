@@ -11,6 +11,7 @@ import numpy as np
 import sympy
 
 from ecosweep.arrays import Array
+from ecosweep.errors import InputError
 from ecosweep.kernels.formulas import Formulas
 from ecosweep.kernels.jumps import add_jumps, clock_rows, conditions_of, jump_sizes
 from ecosweep.limits import check_limit
@@ -63,6 +64,24 @@ def stopping_formulas(model: Model, others: Sequence[Expr], **settings: float) -
     formulas.add("conditions", conditions or [0])
     formulas.add("held_before", [int(not event.at_start) for event in model.jumps] or [0])
     return formulas
+
+
+def alarm_times(model: Model) -> list[Expr]:
+    """Return when each comparison of the time with the variables, as in t > last + 1, turns if they
+    stay as they are."""
+    alarms = []
+    for name, event in model.events.items():
+        condition = frozen(model, 0 if event.condition is None else event.condition)
+        for call in sorted(condition.atoms(*f.JUMPING), key=sympy.default_sort_key):
+            level = call.args[0]
+            if call.has(TIME) and (
+                call.func not in (f.step, f.above) or level.diff(TIME).has(TIME)
+            ):
+                problem = "compares a variable with something that swings or jumps in time."
+                raise InputError(f"{problem} Use `noise` for that.", "events", name, "when")
+            if level.diff(TIME) != 0:
+                alarms.append(-level.xreplace({TIME: sympy.S.Zero}) / level.diff(TIME))
+    return alarms
 
 
 def stop_table(

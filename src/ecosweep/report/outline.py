@@ -13,9 +13,9 @@ from ecosweep.model.expressions import NAME, tokenise
 def outline(prepared: Prepared) -> dict[str, Any]:
     """The spelling of numbers and spaces is evened out, so that it does not rerun the report."""
     study, written = prepared.study, prepared.written_model
-    settings = study.spec.as_dict()
+    settings = study.spec.as_shown()
     for name in settings:
-        own = {", ".join(v.labels.values()): v.spec.as_dict().get(name) for v in study.variants}
+        own = {", ".join(v.labels.values()): v.spec.as_shown().get(name) for v in study.variants}
         if any(value != settings[name] for value in own.values()):
             settings[name] = written[name] if name == "observables" else own
     if study.block > 1:
@@ -24,6 +24,8 @@ def outline(prepared: Prepared) -> dict[str, Any]:
         key: _evened(written.get(key) or {})
         for key in ("equations", "reactions", "definitions", "season", "events", "variants")
     }
+    firing = list(study.model_text.get("events", {}))
+    formulas["events"] = [[name, formulas["events"][name]] for name in firing]
     values = {key: study.model_text.get(key, {}) for key in ("parameters", "variables")}
     return {
         "kind": study.kind,

@@ -75,8 +75,9 @@ def find_rest(
         # Below a threshold the path will end first, unless that is zero, which it only tends to.
         viable = (root >= np.where(floors == THRESHOLD_AT_ZERO, 0, floors)[:, paths]).all(axis=0)
         # Where a rate is 0/0, as at the origin with ratio dependence, there is no equilibrium.
-        defined = np.isfinite(at_states(model, equations, root, values)).all(axis=0)
-        kept = stopped | (converged & bound & viable & defined)
+        # Nor is there one where Newton's method has only met a rate that is flat.
+        vanish = (np.abs(at_states(model, equations, root, values)) <= ARRIVED * terms).all(axis=0)
+        kept = stopped | (converged & bound & viable & vanish)
         given = jacobian[..., kept], slack[..., kept]
         invasion, recovery = (
             _spectrum(

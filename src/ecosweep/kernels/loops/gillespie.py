@@ -17,12 +17,14 @@ from ecosweep.kernels.lanes import (
     Lanes,
     first_flagged,
     flags,
+    fma,
     full,
     load,
     maximum,
     minimum,
     rint,
     row_any,
+    row_min,
     row_sum,
     running_sum,
     store,
@@ -37,6 +39,7 @@ from ecosweep.kernels.status import (
     PAUSED,
     PILED_UP,
     RUNNING,
+    STALLED,
 )
 from ecosweep.kernels.streams import (
     STATE_ROWS,
@@ -48,8 +51,9 @@ from ecosweep.kernels.streams import (
 )
 from ecosweep.kernels.vecmath import NOTHING, TRACE, log_of_normal
 
-from .cascade import at_moment, cascade, pass_stop
+from .cascade import JUST_AFTER, at_moment, cascade, pass_stop
 from .model import (
+    ALARMS,
     CONDITIONS,
     CONSTANTS,
     FRACTIONAL,
@@ -61,6 +65,7 @@ from .model import (
     STOPS,
     TIMED,
     VARIABLES,
+    alarms,
     bounds,
     change,
     conditions,
@@ -70,10 +75,11 @@ from .model import (
 )
 
 PROPOSALS = 4.0  # in a window, and the most by which the next may be longer or shorter
+EARLY = 1 - 1e-12  # a stop is taken so, that a saved time which is the same may come after it
 BRIEFEST = 1e-15  # of the time itself: a window that no longer moves it
 
 # What describes a cell, after its constants. A count within its SLACK of a whole number is one.
-FLOORS, CEILINGS, SLACK, WHOLE = (CONSTANTS + block * VARIABLES for block in range(4))
+FLOORS, CEILINGS, SLACK, GROUPS = (CONSTANTS + block * VARIABLES for block in range(4))
 # What is kept of a path, after its state, and handed back.
 TIME, EVENTS, STATUS, LAST_REACTION, MOST_EVENTS, WINDOW, PASSED = range(VARIABLES, VARIABLES + 7)
 # And what is not: the last rows are the next stop's, from the table of stops.
@@ -95,26 +101,31 @@ def _events(
     held: Array,
     setting: Array,
     states: tuple[Lanes, Lanes],
-    t: Lanes,
+    times: tuple[Lanes, Lanes],
     p: Lanes,
     masks: tuple[Lanes, Lanes],
-    bits: Lanes,
-) -> tuple[Lanes, Lanes]:
-    """Fire the model's events where a reaction between the two ``states`` has set one off, or the
-    path is at a stop. Return the state, and where they pile up."""
-    (x, new), (lanes, stops) = states, masks
-    rounding = load(setting, WHOLE, VARIABLES) > 0.0, unit_interval(bits)
+    stream: Lanes,
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Fire the model's events where a condition has turned true between two ``states`` and
+    ``times``, or the path is at a stop. Return what ``cascade`` does."""
+    (x, new), (t, now), (lanes, stops) = states, times, masks
+    groups, stop = load(setting, GROUPS, VARIABLES), load(held, STOP, STOP_ROWS)
     before = where(load(held, PASSED, 1) == 0.0, held_before(x, t, p), conditions(x, t, p))
-    new, piled = cascade(new, t, p, before < 0.0, before, lanes & ~stops, rounding)
-    new, endless = pass_stop(new, load(held, STOP, STOP_ROWS), p, before, lanes & stops, rounding)
-    return new, piled | endless
+    new, piled, stream = cascade(new, now, p, before < 0.0, before, lanes & ~stops, groups, stream)
+    new, endless, stream = pass_stop(new, stop, p, before, lanes & stops, groups, stream)
+    return new, piled | endless, stream
 
 
 @inlined
-def _look_up_stop(held: Array, lane: int, stops: Array, early: float) -> None:
-    """A stop is taken a little ``early``, so that a saved time that is the same comes after it."""
+def _late(t: Lanes) -> Lanes:
+    """Return the time at which conditions are read: just after any stop or alarm at ``t``."""
+    return fma(t, JUST_AFTER / EARLY, 1e-300)
+
+
+@inlined
+def _look_up_stop(held: Array, lane: int, stops: Array) -> None:
     passed = int(held[PASSED, lane])
-    held[NEXT_STOP, lane] = stops[passed, 0] * early
+    held[NEXT_STOP, lane] = stops[passed, 0] * EARLY
     held[MOMENT, lane] = stops[passed - 1, 1] if passed else 0.0
     for row in range(stops.shape[1]):
         held[STOP + row, lane] = stops[passed, row]
@@ -171,10 +182,17 @@ def _run(held: Array, stream_rows: Array, setting: Array, busy: int, work: Array
 
         if STOPS:
             # A reaction that would come after the stop is forgotten, as waiting has no memory.
-            stops = ~(next_event < next_stop)
-            next_event = where(stops, maximum(next_stop, t), next_event)
-            new, counted = where(stops, x, new), where(stops, events, counted)
-            escapes, negative = escapes & ~stops, negative & ~(stops & (next_stop <= t))
+            halt = next_stop
+            if ALARMS:  # the times at which a condition may turn, if the state stays as it is
+                ahead = alarms(x, t, p)
+                halt = minimum(row_min(where(ahead >= _late(t), ahead * EARLY, inf)), halt)
+            halts = ~(next_event < halt)
+            stops, next_event = (
+                halts & (halt == next_stop),
+                where(halts, maximum(halt, t), next_event),
+            )
+            new, counted = where(halts, x, new), where(halts, events, counted)
+            escapes, negative = escapes & ~halts, negative & ~(halts & (halt <= t))
 
         waits = negative | escapes | (events >= most) | (next_event > next_sample)
         ends = row_any(new < floors)
@@ -184,7 +202,7 @@ def _run(held: Array, stream_rows: Array, setting: Array, busy: int, work: Array
         if STOPS:
             wanting |= stops
         if CONDITIONS:
-            wanting |= row_any(conditions(new, t, p) > conditions(x, t, p))
+            wanting |= row_any(conditions(new, _late(next_event), p) > conditions(x, _late(t), p))
         if flags(wanting) & busy:
             if SINGULAR and not undefined and flags(row_any(rates != rates)) & busy:
                 undefined = True  # found out only here, which spares every other event the test
@@ -198,11 +216,11 @@ def _run(held: Array, stream_rows: Array, setting: Array, busy: int, work: Array
     if JUMPS:
         jumps = wanting & ~(waits | ends)
         if flags(jumps):
-            bits, after = next_bits(later)
-            new, piled = _events(held, setting, (x, new), next_event, p, (jumps, stops), bits)
+            times = _late(t), _late(next_event)
+            new, piled, later = _events(held, setting, (x, new), times, p, (jumps, stops), later)
             ends |= row_any((new < floors) | (new >= load(setting, CEILINGS, VARIABLES)))
-            status = where(piled, PILED_UP, where(jumps & row_any(new != new), ESCAPED, status))
-            later, reaction = either(jumps, after, later), where(jumps, -1.0, reaction)
+            status = where(piled, PILED_UP, where(jumps & row_any(new != new), STALLED, status))
+            reaction = where(jumps, -1.0, reaction)
     if STOPS:
         store(held, PASSED, load(held, PASSED, 1) + where(stops & ~waits, 1.0, 0.0))
     ending = where(row_any(new < floors), CROSSED, CAPPED)
@@ -225,7 +243,6 @@ def gillespie(
     times: Array,
     saved: Array,
     stops: Array,
-    early: float,
     held: Array,
     stream_rows: Array,
     occupants: Array,
@@ -250,7 +267,7 @@ def gillespie(
                     if sample < len(times):
                         occupants[1, lane], held[NEXT_SAMPLE, lane] = sample, times[sample]
                         if STOPS:
-                            _look_up_stop(held, lane, stops, early)
+                            _look_up_stop(held, lane, stops)
                         continue
                 for row in range(NEXT_EVENT):
                     paths[path, row] = held[row, lane]
@@ -271,7 +288,7 @@ def gillespie(
                 occupants[0, lane], occupants[1, lane] = waiting, sample
                 held[NEXT_SAMPLE, lane] = times[sample]
                 if STOPS:
-                    _look_up_stop(held, lane, stops, early)
+                    _look_up_stop(held, lane, stops)
                 busy |= 1 << lane
                 waiting += 1
         if not busy:

@@ -56,7 +56,10 @@ def level_slopes(x: Lanes, t: Lanes, p: Lanes, v: Lanes) -> Lanes: ...
 HAS_CEILING: bool
 STOPS: bool
 CONDITIONS: bool  # whether any event has one
+COUNTS: bool  # whether what an event leaves is rounded
+ALARMS: bool
 
+def alarms(x: Lanes, t: Lanes, p: Lanes) -> Lanes: ...
 def held_before(x: Lanes, t: Lanes, p: Lanes) -> Lanes: ...
 
 # Stochastic differential equations

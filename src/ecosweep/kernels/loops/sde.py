@@ -11,6 +11,7 @@ from ecosweep.arrays import Array
 from ecosweep.kernels.compiler import compiled, inlined
 from ecosweep.kernels.lanes import (
     Lanes,
+    as_bits,
     flags,
     fma,
     full,
@@ -20,12 +21,14 @@ from ecosweep.kernels.lanes import (
     row_any,
     row_min,
     row_sum,
+    stack,
     store,
+    where,
 )
-from ecosweep.kernels.status import RUNNING
-from ecosweep.kernels.streams import draw, load_stream, store_stream
+from ecosweep.kernels.status import CROSSED, RUNNING
+from ecosweep.kernels.streams import draw, load_stream, store_stream, unit_interval
 
-from .boundary import CEILINGS, FLOORS, REACHES, STATUS, after_jump, drift, meet_boundary
+from .boundary import CEILINGS, FINAL, FLOORS, REACHES, STATUS, after_jump, drift, meet_boundary
 from .cascade import cascade, pass_stop
 from .model import (
     CONDITIONS,
@@ -93,22 +96,21 @@ def _is_near(x: Lanes, lowest: Lanes, highest: Lanes, clear: Lanes, setting: Arr
 
 
 @inlined
-def _unrounded() -> tuple[Lanes, Lanes]:
-    return full(0.0, VARIABLES) > 0.0, full(0.0, 1)
-
-
-@inlined
 def _watch_conditions(
     held: Array, setting: Array, x: Lanes, new: Lanes, t: float, h: float
 ) -> Lanes:
-    """Fire the events whose conditions have turned true in a step from ``x`` to ``new``."""
-    p, end = load(setting, 0, CONSTANTS), full(t + h, 1)
-    before = conditions(x, full(t, 1), p)
-    lanes = row_any(conditions(new, end, p) > before) & (load(held, STATUS, 1) == RUNNING)
+    """Fire the events whose conditions have turned true in a step from ``x`` to ``new``. One that
+    does so before the path has reached its floor saves it."""
+    p, end, status = load(setting, 0, CONSTANTS), full(t + h, 1), load(held, STATUS, 1)
+    fell = (status == CROSSED) & row_any(x == x)
+    before, last = conditions(x, full(t, 1), p), where(fell, load(held, FINAL, VARIABLES), new)
+    lanes = row_any(conditions(last, end, p) > before) & ((status == RUNNING) | fell)
     if not flags(lanes):
         return new
-    new, piled = cascade(new, end, p, before < 0.0, before, lanes, _unrounded())
-    return after_jump(held, setting, new, end, lanes, piled)
+    saved = stack((RUNNING, 0.0, -1.0, unit_interval(as_bits(row_sum(x)) << 20)))
+    store(held, STATUS, where(lanes & fell, saved, load(held, STATUS, 4)))
+    last, piled, _ = cascade(last, end, p, before < 0.0, before, lanes, end, end)
+    return after_jump(held, setting, where(lanes, last, new), end, lanes, piled)
 
 
 @inlined
@@ -119,7 +121,7 @@ def _stop(held: Array, setting: Array, stops: Array, number: int, work: Array) -
         x, p = load(held, 0, VARIABLES), load(setting, 0, CONSTANTS)
         t, lanes = load(work, 0, 1), load(held, STATUS, 1) == RUNNING
         before = conditions(x, t, p) if number else held_before(x, t, p)
-        x, piled = pass_stop(x, load(work, 0, STOP_ROWS), p, before, lanes, _unrounded())
+        x, piled, _ = pass_stop(x, load(work, 0, STOP_ROWS), p, before, lanes, t, t)
         store(held, 0, after_jump(held, setting, x, t, lanes, piled))
     store(setting, 0, load(work, 1, 1))
 

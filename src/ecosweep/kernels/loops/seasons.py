@@ -112,7 +112,7 @@ def seasons(
                 if not copied:
                     for row in range(len(held)):
                         store(side, row, load(held, row, 1))
-            if FLOWS:
+            if FLOWS and season >= 0:
                 rung = times[sample - 1] if aside and copied else season * length
                 last_ring = stop * SAME_TIME if aside else stop / SAME_TIME
                 _flow(path, setting, rung, stop, last_ring, (no_record, no_peaks), work)

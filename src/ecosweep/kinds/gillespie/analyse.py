@@ -32,6 +32,9 @@ def analyse(study: Study[GillespieSpec], data: xr.Dataset) -> Tables:
         "Some paths met a negative or undefined rate. A rate must be a propensity.": (
             summary["negative_rate_paths"] > 0
         ),
+        "An event gave a variable no value, and those paths were stopped. Check its `set`.": (
+            counts["@solver_failed"] > 0
+        ),
         "Some paths exploded, and the moments leave them out from then on. To end them at a size "
         "of your choice, set `ceiling`.": summary["unbounded_paths"] > 0,
     }

@@ -49,7 +49,8 @@ def analyse(study: Study[SpectrumSpec], data: xr.Dataset) -> Tables:
             table["peak_power"].notna() & (table["variance_linear"] == 0)
         ),
         "There is no stable equilibrium, and so no linear theory.": (~table["@rests"]),
-        "The paths are far from the stable equilibrium, so linear theory does not apply.": (
+        "The paths are far from the stable equilibrium, or it lies on a threshold, so linear "
+        "theory does not apply.": (
             table["@rests"] & table["variance_linear"].isna() & ~table["@leaks"]
         ),
         "The paths drift, which inflates the variance and the lowest frequencies. Lengthen "

@@ -81,6 +81,8 @@ def _warnings(study: Study[EnsembleSpec], cell: Arrays, autocorrelation: Array) 
     aliased = uneven > UNEVEN
     if study.model_text.get("season"):  # to save only at the resets is to take a census
         aliased = UNEVEN_WITH_RESETS < uneven < 1
+    elif study.model_text.get("events"):
+        aliased = uneven > UNEVEN_WITH_RESETS
     return {
         "No path outlasts `transient`.": batches == 0,
         "Over a tenth of the paths end, so this is the long run of those that live.": (
@@ -89,6 +91,6 @@ def _warnings(study: Study[EnsembleSpec], cell: Arrays, autocorrelation: Array) 
         "There are too few independent samples, so errors are rough. Raise `replicates`.": (
             (0 < batches < FEWEST_BATCHES) | short
         ),
-        "The saved times meet few phases of the season or the forcing, which is aliased. Raise "
-        "`samples`.": aliased,
+        "The saved times meet few phases of the season, the events or the forcing, which is "
+        "aliased. Raise `samples`.": aliased,
     }

@@ -4,17 +4,20 @@ import math
 from typing import TypedDict
 
 import numpy as np
+import sympy
 
 from ecosweep.arrays import Array, select
+from ecosweep.dynamics.forcing import analyse_forcing
 from ecosweep.dynamics.linearisation import coexistence_near
 from ecosweep.engine.planning import Draft, evaluation_seconds, step_seconds
 from ecosweep.errors import InputError, located, suggest
-from ecosweep.kernels.stops import frozen, stop_table
+from ecosweep.kernels.stops import alarm_times, stop_table
 from ecosweep.kinds.stochastic.settings import EnsembleSettings, LangevinSettings
 from ecosweep.kinds.stochastic.spec import FINAL_STATES, EnsembleSpec
 from ecosweep.limits import check_limit
 from ecosweep.model.calculus import at_states
-from ecosweep.model.functions import JUMPING, TIME, Expr
+from ecosweep.model.functions import JUMPING, Expr, is_zero
+from ecosweep.model.model import Model
 from ecosweep.model.noise import DEMOGRAPHIC, check_seasonal, noise_terms
 from ecosweep.model.program import evaluate
 from ecosweep.statistics.fluctuations import phase_discrepancy
@@ -89,7 +92,7 @@ def plan_ensemble(given: EnsembleSettings, draft: Draft) -> EnsembleOptions:
 
 def _saved_times(given: EnsembleSettings, draft: Draft) -> tuple[int, int]:
     """Return their number, and the lag in saved times. By default they fit the lag. A map is
-    saved once in each season, and the long run of a seasonal flow at all phases of the season."""
+    saved once in each season, and the long run of a flow with periodic jumps at all its phases."""
     counts = np.array([given.samples - 1])
     if "samples" not in given.model_fields_set:
         seasons = given.time / draft.season_lengths
@@ -106,15 +109,22 @@ def _saved_times(given: EnsembleSettings, draft: Draft) -> tuple[int, int]:
         remedy = f"Make it a multiple of {spacing:.12g}, or change `samples`."
         raise InputError(f"must be a whole number of saved intervals. {remedy}", "lag")
     chosen = fitting[0]
-    if draft.model.pulsed and draft.model.flows:
+    if (periods := _periods_with_jumps(draft)).size:
         grids = (np.linspace(0, given.time, count + 1) for count in counts[fitting[:CHOICES]])
         late = (times[times >= min(given.transient, given.time)] for times in grids)
-        uneven = [
-            max(phase_discrepancy(times, each) for each in set(draft.intervals.ravel()))
-            for times in late
-        ]
+        uneven = [max(phase_discrepancy(times, each) for each in set(periods)) for times in late]
         chosen = fitting[np.argmin(np.maximum(uneven, EVEN_PHASES))]
     return int(counts[chosen]) + 1, round(lags[chosen])
+
+
+def _periods_with_jumps(draft: Draft) -> Array:
+    model = draft.model
+    if not (model.flows and model.driven and (model.season or model.hybrid)):
+        return np.zeros(0)
+    if model.pulsed:
+        return draft.intervals.ravel()
+    periods = analyse_forcing(model, draft.values, np.abs(draft.starts)).period
+    return np.asarray(periods[periods > 0])
 
 
 def _is_whole(numbers: Array) -> Array:
@@ -167,9 +177,24 @@ def plan_langevin(
     )
     terms = noise_terms(draft.model, given.noise)
     check_stops(draft, [part for term in terms for part in term], time)
+    _refuse_equalities(draft.model, terms)
     noise_seconds = 1e-9 * len(terms) + evaluation_seconds(part for term in terms for part in term)
     drift_seconds = 2e-10 * len(draft.order) + evaluation_seconds(draft.model.equations.values())
     return options, float((time / dt).mean()) * (noise_seconds + 2 * drift_seconds)
+
+
+def _refuse_equalities(model: Model, terms: list[list[Expr]]) -> None:
+    changes = zip(model.symbols, model.equations.values(), *terms, strict=True)
+    moving = [x for x, *parts in changes if any(parts)]
+    for name, event in model.events.items():
+        calls = event.condition.atoms(is_zero) if event.condition is not None else ()
+        levels = (
+            call.args[0].replace(lambda part: part.func in JUMPING, lambda _: sympy.Dummy())
+            for call in calls
+        )
+        if any(level.has(*moving) for level in levels):
+            problem = "asks for a variable to equal a value, which a path in steps never does."
+            raise InputError(f"{problem} Use <= or >=.", "events", name, "when")
 
 
 def check_stops(draft: Draft, others: list[Expr], time: float) -> None:
@@ -211,12 +236,7 @@ def plan_events(draft: Draft, time: float, max_events: int) -> float:
             raise InputError(
                 f"is negative at the start. {remedy}", "model", "reactions", name, "rate"
             )
-    for name, event in model.events.items():
-        calls = event.condition.atoms(*JUMPING) if event.condition is not None else []
-        if any(frozen(model, call).has(TIME) and call.has(*model.symbols) for call in calls):
-            problem = "compares a variable with something that changes between reactions."
-            remedy = "Compare the time and the variables apart, joined by `and`, or use `noise`."
-            raise InputError(f"{problem} {remedy}", "events", name, "when")
+    alarm_times(model)
     check_stops(draft, [], time)
     states = draft.starts if model.features else coexistence_near(draft.equilibria, draft.starts)
     settled = at_states(model, rates, states, draft.initially)

@@ -11,7 +11,7 @@ import sympy
 from ecosweep.arrays import Array, Arrays, count, select
 from ecosweep.dynamics.boundaries import lost_species, noise_orders
 from ecosweep.dynamics.conservation import Vectors, conservation_laws, law_weights
-from ecosweep.dynamics.counts import as_counts
+from ecosweep.dynamics.counts import as_counts, rounding_groups
 from ecosweep.dynamics.explosions import explodes
 from ecosweep.dynamics.floors import floors
 from ecosweep.engine.cells import numeric
@@ -127,7 +127,9 @@ class ExactSimulation(Simulation):
         self.used = list(self._kicks.values())
         self.counts = as_counts(self.model, self._kicks, self.values, self.starts)
         self.starts = self.counts.starts
-        self.particulars = np.concatenate([self.counts.slack, self.counts.whole])
+        self.particulars = np.concatenate(
+            [self.counts.slack, rounding_groups(self.model, self.counts)]
+        )
         self.floors[self.has_threshold] += self.counts.slack[self.has_threshold]
         self.ceilings -= self.counts.slack
         self._looks_ahead = max_events >= MOST_EVENTS and not self.ceiling

@@ -16,6 +16,10 @@ class EnsembleSpec(SeriesSpec):
     transient: float | None = None
     lag: int | None = None  # in saved times
 
+    def as_shown(self) -> dict[str, Any]:
+        lag = {"lag": self.lag * self.time / (self.samples - 1)} if self.lag else {}
+        return self.as_dict() | lag
+
 
 @dataclass(frozen=True, kw_only=True)
 class LangevinSpec(PathSpec):

@@ -24,7 +24,8 @@ def read_sbml(path: Path, *, amounts: bool) -> tuple[dict[str, Any], list[str]]:
     # The document owns the model's memory, so it must outlive the translation.
     document, warnings = read_document(path)
     try:
-        mapping = Translation(document.getModel(), amounts).mapping()
+        translation = Translation(document.getModel(), amounts)
+        mapping, warnings = translation.mapping(), warnings + translation.warnings
     except RecursionError:
         raise InputError("its formulas nest too deeply. Simplify them.") from None
     reversible = [each.getId() for each in document.getModel().reactions if each.getReversible()]

@@ -11,6 +11,7 @@ from typing import Any
 import libsbml
 
 from ecosweep.errors import InputError, located, suggest
+from ecosweep.model.expressions import names_used
 from ecosweep.model.sbml.document import unsupported
 from ecosweep.model.sbml.formulas import (
     TIME_ID,
@@ -59,6 +60,7 @@ class Translation:
         # One without a trigger never fires, and an assignment without a formula does nothing.
         self.events = [e for e in model.events if e.isSetTrigger() and e.getTrigger().isSetMath()]
         self.jumping = [each.getVariable() for e in self.events for each in _assignments(e)]
+        self.warnings: list[str] = []
         self.formulas = Formulas({each.getId(): each for each in model.function_definitions})
         self.taken = set(self.elements)
         self.local_names: dict[tuple[str, str], str] = {}
@@ -299,4 +301,11 @@ class Translation:
                     "order": 0 if event.getUseValuesFromTriggerTime() else place,
                     "set": {self.name(key): self.reported(key, values[key]).text for key in new},
                 }
+        for event, (name, own) in zip(self.events, events.items(), strict=True):
+            others = {x for other in events.values() if other is not own for x in other["set"]}
+            if not event.getTrigger().getPersistent() and others & names_used(own["when"]):
+                self.warnings.append(
+                    f"The event {name} is not persistent, but here it fires even if another at the "
+                    "very same time has undone its trigger."
+                )
         return events
