@@ -318,10 +318,18 @@ studies:
     transient: 1500
     keep: 1000
 
+  loss_of_stability:
+    kind: regimes
+    group: *utyupin
+    description: Where does the fixed point lose its stability?
+    model: utyupin_inferred
+    sweep:
+      c1: {from: 1.2, to: 1.65, points: 19}
+
   route_to_chaos:
     kind: orbits
     group: *utyupin
-    description: Where does the fixed point lose its stability, and where does chaos set in?
+    description: What follows the fixed point, and where does chaos set in?
     model: utyupin_inferred
     sweep:
       c1: {from: 1.21, to: 1.656, points: 224}

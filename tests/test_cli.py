@@ -27,7 +27,7 @@ def test_check_estimates_the_starter_and_writes_nothing(started, capsys):
     before = set(started.iterdir())
     assert main(["check"]) == 0
     lines = capsys.readouterr().out.splitlines()
-    assert lines[-3].split()[:5] == ["enrichment", "regimes", "76", "2", "2"]
+    assert lines[-3].split()[:5] == ["enrichment", "regimes", "76", "3", "3"]
     assert lines[-1].startswith("The config is valid.")
     assert set(started.iterdir()) == before
 

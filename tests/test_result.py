@@ -43,7 +43,8 @@ def test_a_stored_result_is_the_computed_one_wherever_its_folder_is_moved(study,
     assert_same_bits(stored.data.load().drop_encoding(), computed.data)
     assert list(stored.tables) == list(computed.tables)
     for name, table in computed.tables.items():
-        pd.testing.assert_frame_equal(stored.tables[name], table, check_exact=True)
+        typed = not table.empty  # a CSV file has no types but those of its values
+        pd.testing.assert_frame_equal(stored.tables[name], table, typed, check_exact=True)
     assert stored.warnings == computed.warnings
     assert texts(stored.figures()) == texts(computed.figures())
     assert set(stored.figures()) == {file.stem for file in folder.glob("*.png")}

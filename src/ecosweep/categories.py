@@ -142,6 +142,7 @@ class Landmark(Category):
     HOPF = auto()
     RANGE = auto()  # the end of the sweep
     JOINS = auto()  # a branch that is known already, perhaps itself
+    NEUTRAL = auto()  # a family of closed orbits, all at one value
     EXTINCT = auto()  # the cycle touches zero
     UNDERFLOW = auto()
     UNBOUNDED = auto()  # in its size or its period

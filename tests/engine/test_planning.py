@@ -27,7 +27,7 @@ def test_planning_a_path_searches_for_no_equilibrium(settings, monkeypatch):
         ({"equations": {"N": "sin(t)"}}, "Use `trajectories`, `noise`, `gillespie` or `orbits`."),
         (
             {"season": {"length": 1, "reset": {"N": "N/2"}}},
-            "Use `trajectories`, `noise` or `orbits`.",
+            "Use `trajectories`, `regimes`, `noise` or `orbits`.",
         ),
     ],
 )

@@ -1,5 +1,6 @@
 import numpy as np
 from pinning import assert_close, assert_warnings, pins
+from scipy.special import i0
 
 
 def study(equations, sweep, **model):
@@ -83,3 +84,107 @@ def test_each_type_of_equilibrium_is_named(table):
         *("stable_node", "stable_focus", "centre", "unstable_focus", "unstable_node"),
         *("saddle", "non_isolated", "saddle_focus", "non_hyperbolic"),
     ]
+
+
+# Cycles have ln²x + ln²y = s, where h + s - s² = 0. The two meet at h = -1/4.
+RINGS = study(
+    {"x": "x*(u*g - v)", "y": "y*(u + v*g)"},
+    {"h": [-0.5, -3 / 16, 0.5]},
+    definitions={"u": "log(x)", "v": "log(y)", "s": "u^2 + v^2", "g": "h + s - s^2"},
+)
+ALLEE = study(
+    {"x": "x*(x - 0.2)*(1 - x) - x*y", "y": "y*(x - h)"}, {"h": [0.5, 0.55, 0.58, 0.7, 1.1]}
+)
+CUSP = study({"x": "a - 1 + (b - 2)*(x - 3) - (x - 3)^3"}, {"a": [0, 2.1], "b": [1, 3]})
+TAKENS = study(
+    {"x": "y - 1", "y": "a - 1 + (b - 2)*(x - 3) + (x - 3)^2 - (x - 3)*(y - 1)"},
+    {"a": [0.5, 1.4], "b": [1.5, 2.6]},
+)
+RICKER = study({"N": "0"}, {"r": [0.5, 2.5]}, season={"length": 1, "reset": {"N": "N*exp(r - N)"}})
+OF_A_CYCLE = "h branch variable period stable multiplier minimum mean maximum"
+
+
+@pins("communities", "community stable_states cells fraction", ALLEE)
+def test_the_cells_are_counted_by_who_persists(table):
+    rows = sorted(table[["community", "stable_states", "cells"]].itertuples(index=False))
+    assert [tuple(row) for row in rows] == [
+        ("none", 1, 3),
+        ("x or none", 2, 1),
+        ("x+y or none", 2, 1),
+    ]
+    assert_close(table["fraction"], table["cells"] / 5)
+
+
+@pins("bifurcations", "lyapunov_coefficient criticality", RINGS, study(CONSUMER, {"K": [4, 6]}))
+def test_hopf_points_are_sorted_by_their_lyapunov_coefficient(table):
+    assert list(table["criticality"]) == ["subcritical", "supercritical"]
+    assert_close(table["lyapunov_coefficient"].iloc[0], 2)
+
+
+@pins("equilibria", "multiplier", RICKER)
+def test_a_fixed_point_has_a_multiplier(table):
+    assert_close(table["multiplier"], [0.5, np.exp(0.5), 1.5, np.exp(2.5)])
+
+
+@pins("codimension_two", "a b type x", CUSP, TAKENS)
+def test_normal_forms_of_codimension_two_are_found_at_their_centre(table):
+    assert list(table["type"]) == ["cusp", "bogdanov_takens"]
+    assert_close(table[["a", "b", "x"]], [[1, 2, 3]] * 2)
+
+
+@pins("bifurcation_curves", "a b type curve x", TAKENS)
+def test_curves_of_folds_and_hopf_points_are_traced(table):
+    folds, hopfs = (table[table["type"] == sort] for sort in ("fold", "hopf"))
+    assert len(folds) > 9 < len(hopfs)
+    assert_close(folds[["a", "x"]].T, [1 + (folds["b"] - 2) ** 2 / 4, 3 - (folds["b"] - 2) / 2])
+    assert_close(hopfs[["a", "x"]], [[1, 3]] * len(hopfs))
+    assert sorted([*folds["curve"].unique(), *hopfs["curve"].unique()]) == [1, 2]
+
+
+def assert_on_the_rings(table):
+    assert list(table["variable"]) == ["x", "y"] * (len(table) // 2)
+    s = np.log(table["maximum"].to_numpy()) ** 2
+    assert_close(table["h"], s**2 - s, atol=1e-5)
+    assert_close(table[["minimum", "mean"]].T, [np.exp(-np.sqrt(s)), i0(np.sqrt(s))], 1e-5)
+    assert_close(table["period"], 2 * np.pi)
+    assert_close(table["multiplier"], np.exp(4 * np.pi * s * (1 - 2 * s)), 1e-3)
+    apart = (np.abs(s - 0.5) > 1e-3) & (s > 1e-6)
+    assert list(table["stable"][apart]) == list(s[apart] > 0.5)
+    assert list(table["branch"][apart]) == list(1 + (s[apart] > 0.5))
+
+
+@pins("cycles", OF_A_CYCLE, RINGS)
+def test_each_cycle_is_listed_at_the_swept_values(table):
+    assert sorted(table["h"][::2]) == [-3 / 16, -3 / 16, 0.5]
+    assert_on_the_rings(table)
+
+
+@pins("cycle_curves", OF_A_CYCLE, RINGS)
+def test_the_branches_are_kept_between_the_swept_values(table):
+    assert table["h"].nunique() > 15
+    assert_on_the_rings(table)
+
+
+@pins("cycle_bifurcations", "h type period", RINGS, ALLEE)
+def test_cycles_meet_in_a_fold_or_end_in_a_connection(table):
+    assert list(table["type"]) == ["fold", "heteroclinic"]
+    assert_close([table["h"].iloc[0], *table["period"]], [-0.25, 2 * np.pi, np.inf])
+
+
+@pins("cycle_branches", "h branch begins until ends", RINGS)
+def test_each_branch_says_where_and_why_it_ends(table):
+    assert table[["begins", "ends"]].to_numpy().tolist() == [["hopf", "fold"], ["fold", "range"]]
+    assert_close(table[["branch", "h", "until"]], [[1, 0, -0.25], [2, -0.25, 0.5]], atol=1e-6)
+
+
+CUT_OFF = study(  # its rates have no value beyond s = 0.1
+    RINGS["model"]["equations"],
+    {"h": [-0.1, 0.2]},
+    definitions=RINGS["model"]["definitions"] | {"g": "h - s + 0.01*sqrt(0.1 - s)"},
+)
+
+
+@pins("cycle_branches", "warning", RINGS, CUT_OFF)
+def test_a_branch_that_fails_says_so(table):
+    assert list(table["ends"]) == ["fold", "range", "failed"]
+    assert list(table["warning"] != "") == [False, False, True]

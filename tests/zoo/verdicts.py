@@ -84,7 +84,8 @@ def verdicts(settings):
 def stable_equilibria(entry, values, laws):
     """For each swept value, the stable non-negative equilibria that `regimes` lists."""
     swept, sizes = entry["sweep"][0], entry["model"]["variables"]
-    data = ecosweep.run({"kind": "regimes", "model": entry["model"], "sweep": {swept: values}}).data
+    settings = {"kind": "regimes", "model": entry["model"], "sweep": {swept: values}}
+    data = ecosweep.run(settings | {"cycles": False}).data
     data = data.sel(variable=list(sizes)).transpose(swept, "equilibrium", ...)
     real, states = data.eigenvalue_real.values, data.equilibria.values
     moduli = np.nan_to_num(np.hypot(real, data.eigenvalue_imag.values), posinf=0)  # of sliding

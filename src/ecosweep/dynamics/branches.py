@@ -42,21 +42,3 @@ def match_branches(
             members[large] |= members.pop(small)
     numbers: dict[int, int] = {}
     return np.array([numbers.setdefault(each, len(numbers)) for each in branch])
-
-
-def chain(points: Array, reach: float) -> Array:
-    """Order points (count, 2) of the unit square along their curves, with −1 between curves."""
-    left, order = set(range(len(points))), []
-    while left:
-        curve = [left.pop()]
-        for _ in range(2):  # grow one end, then the other
-            while left:
-                others = np.fromiter(left, int)
-                apart = np.hypot(*(points[others] - points[curve[-1]]).T)
-                if apart.min() > reach:
-                    break
-                curve.append(others[apart.argmin()])
-                left.remove(curve[-1])
-            curve.reverse()
-        order += [*curve, -1]
-    return np.array(order, int)

@@ -28,6 +28,7 @@ class Table:
     over_starts: bool = False  # whether a row sums over the swept variables, which have no column
     on_grid: bool = True  # whether those columns hold only the sweep's own values
     gives_way: bool = False  # whether a column that meets a swept name takes a trailing _
+    in_report: bool = True
     observable_rows: bool = False  # whether `variable` runs over the observables too
     with_variables: bool = False  # whether it has a column for each variable
     with_observables: bool = False  # or for each observable's last value and its error

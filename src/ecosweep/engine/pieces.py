@@ -37,7 +37,7 @@ class Pieces:
     def of(self, spec: type[SpecT]) -> Iterator[tuple[SpecT, Region, Arrays]]:
         """Yield the arrays of the further tasks that have such a spec."""
         for task, parts in self.finished:
-            if isinstance(task.study.spec, spec):
+            if type(task.study.spec) is spec:
                 yield from ((task.study.spec, *piece) for piece in self._merged(task, parts, ()))
 
     def _merged(

@@ -225,6 +225,12 @@ def step_seconds(model: Model) -> float:
     return 3e-9 * len(model.variables) + 7 * evaluation_seconds(model.equations.values())
 
 
+def steps_per_season(draft: Draft) -> float:
+    """A season's steps grow with the logarithm of its fastest rate, as stiff ones are implicit."""
+    stiffness = float(draft.rates_at_start.max() * draft.intervals.max(axis=0).mean())
+    return 2 + 100 * math.log1p(stiffness) * (1 if stiffness > 1e3 else 0.3)
+
+
 def search_seconds(draft: Draft) -> float:
     """Roughly the time to find the equilibria of one cell."""
     zones = len(zones_of(draft.model)) or 1

@@ -90,6 +90,15 @@ class Study(Generic[SpecT_co]):
         return sorted(self.order)
 
     @property
+    def populations(self) -> list[str]:
+        listed = self.model_text.get("nonnegative", False)
+        return (
+            self.order * listed
+            if isinstance(listed, bool)
+            else [n for n in self.order if n in listed]
+        )
+
+    @property
     def observables(self) -> dict[str, str]:
         # A result stored by an earlier version may have none.
         return (self.spec.observables if isinstance(self.spec, ObservingSpec) else None) or {}

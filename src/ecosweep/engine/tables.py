@@ -12,7 +12,7 @@ import xarray as xr
 
 from ecosweep.arrays import Array
 from ecosweep.engine.spec import Spec
-from ecosweep.engine.study import Study, Sweep
+from ecosweep.engine.study import SpecT, Study, Sweep
 
 Tables: TypeAlias = dict[str, pd.DataFrame]
 
@@ -102,6 +102,21 @@ def by_row(array: xr.DataArray, dims: Sequence[str]) -> Array:
     """Return the values with a row for each cell, in the order of a table's."""
     values = array.transpose(*dims, ...).values
     return values.reshape(-1, *values.shape[len(dims) :])
+
+
+def evaluated(
+    study: Study[SpecT], table: pd.DataFrame, text: Callable[[Study[SpecT]], str]
+) -> Array:
+    """Return in each row the value of an expression of the parameters, which its variant gives."""
+    from ecosweep.model.program import evaluate  # sympy, which most tables can do without
+
+    values = np.empty(len(table))
+    for labels in [each.labels for each in study.variants] or [{}]:
+        own, rows = study.at(labels), (table[[*labels]] == [*labels.values()]).all(axis=1)
+        model = own.model
+        cells = {n: table.loc[rows, n].to_numpy() for n in own.sweep if n in model.parameters}
+        values[rows] = evaluate([model.parse(text(own))], model.values(cells))[0]
+    return values
 
 
 def warnings_in(tables: Tables) -> list[str]:

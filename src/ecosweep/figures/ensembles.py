@@ -65,7 +65,7 @@ def moments(view: View[Spec]) -> Drawing:
         )
         for name in view.variables:
             mean, variance = (array.sel(variable=name) for array in chosen.values())
-            lowest = 0 if name in view.populations else -np.inf
+            lowest = 0 if name in view.study.populations else -np.inf
             band = (mean - variance**0.5).clip(min=lowest), mean + variance**0.5
             panel.fill_between(chosen["time"], *band, color=view.colour(name), alpha=0.2, lw=0)
             panel.plot(chosen["time"], mean, color=view.colour(name))

@@ -17,7 +17,7 @@ TIME_LABEL = "time $t$"
 def state_label(view: View[Spec]) -> str:
     if len(view.variables) == 1:
         return view.label(view.variables[0])
-    return "population" if len(view.populations) == len(view.variables) else "value"
+    return "population" if len(view.study.populations) == len(view.variables) else "value"
 
 
 def fit_scale(panel: Any, states: xr.DataArray) -> None:

@@ -11,6 +11,8 @@ INDIGO, WINE, OLIVE, SAND, TEAL = "#332288", "#882255", "#999933", "#DDCC77", "#
 GREY, PALE = "#999999", "#E8E8E8"
 
 SERIES = (BLUE, RED, GREEN, PINK, ORANGE, SKY, INDIGO, OLIVE, WINE, TEAL)
+# Paul Tol's light scheme, on which dark curves stand out.
+AREAS = ("#77AADD", "#EEDD88", "#44BB99", "#EE8866", "#FFAABB", "#99DDFF", "#BBCC33", "#AAAA00")
 MARKERS = ("o", "s", "^", "D")
 DASHES: tuple[Any, ...] = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
 THEORY: dict[str, Any] = {"color": INK, "linestyle": (0, (3, 2)), "linewidth": 0.9, "zorder": 4}

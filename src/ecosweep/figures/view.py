@@ -41,11 +41,6 @@ class View(Generic[SpecT_co]):
     def variables(self) -> list[str]:
         return [str(name) for name in self.data["variable"].values]
 
-    @property
-    def populations(self) -> list[str]:
-        listed = self.study.model_text.get("nonnegative", False)
-        return self.variables * listed if isinstance(listed, bool) else listed
-
     def size(self, name: str) -> int:
         return self.data.sizes[name]
 

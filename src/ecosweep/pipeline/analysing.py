@@ -30,7 +30,7 @@ def analyse(kind: AnyKind, study: Study[Spec], data: xr.Dataset, store: Any) -> 
         columns = {column: group[column][...] for column in group.attrs["columns"]}
         tables[name] = pd.DataFrame(
             {
-                n: values if values.dtype.kind == "f" else pd.Series(values.tolist(), dtype=str)
+                n: values if values.dtype.kind in "fib" else pd.Series(values.tolist(), dtype=str)
                 for n, values in columns.items()
             }
         )

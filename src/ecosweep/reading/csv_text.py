@@ -8,6 +8,15 @@ import pandas as pd
 # From 3.1, pandas reads floats exactly without being asked, and warns if it is.
 _IS_OLD = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _EXACT_FLOATS = {"float_precision": "round_trip"} if _IS_OLD else {}
+_WORDS = (
+    "warning",
+    "variable",
+    "other_variable",
+    "ended_by",
+    "parameter",
+    "criticality",
+    "community",
+)
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
@@ -21,11 +30,11 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
 
 def read_table(path: Path) -> pd.DataFrame:
     """Only an empty cell is missing: a variable may be called NA."""
-    texts = dict.fromkeys(("warning", "variable", "other_variable", "ended_by", "parameter"), str)
+    texts = dict.fromkeys(_WORDS, str)
     table = pd.read_csv(path, keep_default_na=False, na_values=[""], dtype=texts, **_EXACT_FLOATS)
     if table.empty:  # no value says which columns hold words
         return table.astype(object)
-    return table.fillna({"warning": "", "ended_by": ""})
+    return table.fillna({"warning": "", "ended_by": "", "criticality": ""})
 
 
 def _as_text(cell: Any) -> Any:

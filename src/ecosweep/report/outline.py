@@ -47,6 +47,7 @@ def outline(prepared: Prepared) -> dict[str, Any]:
         },
         "sweep": {name: _axis(axis) for name, axis in study.sweep.items()},
         "settings": {name: v for name, v in settings.items() if v not in (None, {}, [])},
+        "unshown": [n for n, table in prepared.kind.outputs.tables.items() if not table.in_report],
         "seed": study.seed if prepared.random else None,
     }
 

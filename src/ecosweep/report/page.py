@@ -67,13 +67,13 @@ def _results_of(
     folder: Path, study: Mapping[str, Any], written: Mapping[str, Any]
 ) -> dict[str, Any]:
     read = {name: read_table(folder / f"{name}.csv") for name in written["tables"]}
-    tables, warnings = {name: readable(table) for name, table in read.items()}, warnings_in(read)
+    tables = {name: readable(read[name]) for name in read if name not in study["unshown"]}
     figures = [
         _figure(folder / f"{figure}.png") | {"name": figure, "caption": caption}
         for figure, caption in written["captions"].items()
     ]
     typesetter = Typesetter(study["model"]["symbols"])
-    return {"tables": tables, "warnings": warnings, "figures": figures, "math": typesetter}
+    return {"tables": tables, "warnings": warnings_in(read), "figures": figures, "math": typesetter}
 
 
 def _figure(path: Path) -> dict[str, Any]:

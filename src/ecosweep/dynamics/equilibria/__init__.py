@@ -1,8 +1,8 @@
 """The equilibria of a model in each cell of a sweep, with their stability."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ecosweep.arrays import Array
 from ecosweep.categories import EquilibriumType, Regime
 from ecosweep.dynamics.equilibria.faces import Faces, faces_of
 from ecosweep.dynamics.equilibria.level import level_equations, level_values, linearise_on_level
+from ecosweep.dynamics.equilibria.roots import Roots
 from ecosweep.dynamics.equilibria.solving import can_eliminate, roots_of
 from ecosweep.dynamics.equilibria.stability import eigenvalues
 from ecosweep.dynamics.equilibria.thresholds import find_in_zones, system_of
@@ -110,7 +111,6 @@ def find_equilibria(
     search can be confined to one face in each cell: ``only`` says which variables are present.
     """
     values = level_values(model, cells) if on_level else model.values(cells)
-    count = len(values[""])
     if zones_of(model):
         roots, spectrum = find_in_zones(model, _exact_laws(model, on_level), values)
         real, imag = spectrum.real, spectrum.imag
@@ -118,6 +118,14 @@ def find_equilibria(
         equations = _exact_equations(model, on_level)
         roots = roots_of(model, equations, tuple(model.symbols), values, only)
         real, imag = _spectra(model, roots.points, values, on_level)
+    return ranked(roots, real, imag, partial(_undefined, model, values))
+
+
+def ranked(
+    roots: Roots, real: Array, imag: Array, undefined: Callable[[Array], Array]
+) -> Equilibria:
+    """Put the roots in order. ``undefined`` is asked about the cells that have none."""
+    count = roots.points.shape[2]
     exists = ~np.isnan(roots.points[0])
     real = np.where(exists, real, np.nan)
     real[0] = np.where(roots.on_continuum, np.maximum(real[0], 0), real[0])
@@ -125,7 +133,7 @@ def find_equilibria(
     rank = _rank(roots.points, real[0])
     regime = _REGIME_BY_RANK[rank.min(axis=0)]
     if (empty := np.flatnonzero(regime == Regime.NO_EQUILIBRIUM)).size:
-        regime[empty[_undefined(model, values, empty)]] = Regime.UNDEFINED
+        regime[empty[undefined(empty)]] = Regime.UNDEFINED
 
     order = _order([rank, *-roots.points])[: max(exists.sum(axis=0).max(), 1)]
     flat = order * count + np.arange(count)

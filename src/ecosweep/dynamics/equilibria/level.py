@@ -67,11 +67,16 @@ def linearise_on_level(
     model: Model, states: Array, values: Mapping[str, Array]
 ) -> tuple[Array, Array]:
     """Return what ``linearise`` does, with the dependent variables eliminated."""
-    jacobian, sizes = linearise(model, states, values)
+    return on_level(model, *linearise(model, states, values), values)
+
+
+def on_level(
+    model: Model, jacobian: Array, sizes: Array, values: Mapping[str, Array]
+) -> tuple[Array, Array]:
     if not has_level(model):
         return jacobian, sizes
     dependent = dependent_variables(model)
-    free = [i for i in range(len(states)) if i not in dependent]
+    free = [i for i in range(len(jacobian)) if i not in dependent]
     weights = unit_weights(model, {**values, "": np.broadcast_to(0, jacobian.shape[2:])})
 
     def eliminated(matrix: Array, slopes: Array) -> Array:

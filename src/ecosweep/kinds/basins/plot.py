@@ -67,7 +67,9 @@ def _categories(view: View[BasinsSpec]) -> Categories:
         colours = ATTRACTORS[sort]
         means = view.data["attractor_mean"].sel(label=label)
         gone = [
-            view.symbol(n) for n in view.populations if not (abs(means.sel(variable=n)) > 0).any()
+            view.symbol(n)
+            for n in view.study.populations
+            if not (abs(means.sel(variable=n)) > 0).any()
         ]
         words = sort + f" {label}" * (sorts.count(sort) > 1)
         if gone:

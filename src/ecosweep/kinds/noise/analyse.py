@@ -1,12 +1,10 @@
 from functools import partial
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
-from ecosweep.arrays import Array
 from ecosweep.engine.study import Study
-from ecosweep.engine.tables import Tables, by_slab, swept, tidy, warn
+from ecosweep.engine.tables import Tables, by_slab, evaluated, swept, tidy, warn
 from ecosweep.kinds.noise.outputs import TABLES
 from ecosweep.kinds.noise.spec import NOTABLE_STEP_ERROR, NoiseSpec
 from ecosweep.kinds.stochastic.outputs import EXTINCTIONS
@@ -26,7 +24,7 @@ def analyse(study: Study[NoiseSpec], data: xr.Dataset) -> Tables:
     table = tidy(by_slab(partial(_measure, study, ends), data[fitted + ends], dims), dims)
 
     if any(each.spec.fit_per for each in study.variants) or study.spec.fit_per:
-        divisor = _divisors(study, table)
+        divisor = evaluated(study, table, lambda own: own.spec.fit_per or "1")
         for name in ("msd_slope", "msd_slope_stderr", "msd_slope_linear"):
             table[name] /= np.where(divisor == 0, np.nan, divisor)
         table["msd_slope_stderr"] = table["msd_slope_stderr"].abs()
@@ -57,18 +55,6 @@ def analyse(study: Study[NoiseSpec], data: xr.Dataset) -> Tables:
     warnings |= step_warnings(study, data, NOTABLE_STEP_ERROR)
     warnings |= ending_warnings(study, data, counts)
     return {"summary": warn(table, warnings)}
-
-
-def _divisors(study: Study[NoiseSpec], table: pd.DataFrame) -> Array:
-    from ecosweep.model.program import evaluate  # sympy, which a plain slope can do without
-
-    divisors = np.ones(len(table))
-    for labels in [each.labels for each in study.variants] or [{}]:
-        own, rows = study.at(labels), (table[[*labels]] == [*labels.values()]).all(axis=1)
-        model = own.model
-        cells = {n: table.loc[rows, n].to_numpy() for n in own.sweep if n in model.parameters}
-        divisors[rows] = evaluate([model.parse(own.spec.fit_per or 1)], model.values(cells))[0]
-    return divisors
 
 
 def _measure(study: Study[NoiseSpec], ends: list[str], slab: xr.Dataset) -> xr.Dataset:

@@ -1,6 +1,6 @@
 import math
 
-from ecosweep.engine.planning import Draft, Planned, step_seconds
+from ecosweep.engine.planning import Draft, Planned, step_seconds, steps_per_season
 from ecosweep.engine.study import Cost
 from ecosweep.errors import InputError, located
 from ecosweep.kinds.orbits.settings import Settings
@@ -19,7 +19,7 @@ def plan(given: Settings, draft: Draft) -> Planned[OrbitsSpec]:
     if draft.model.pulsed:
         unit = "seasons" if draft.model.season else "intervals between events"
         transient, keep = _seasons(given, unit)
-        steps, points = (transient + keep + OWN_CYCLES) * _steps_per_season(draft), keep
+        steps, points = (transient + keep + OWN_CYCLES) * steps_per_season(draft), keep
     else:
         cycle = 2 * math.pi / draft.typical_rate(draft.rates_at_start)
         transient, keep = given.transient, given.keep
@@ -61,9 +61,3 @@ def _seasons(given: Settings, unit: str) -> tuple[float, float]:
             )
     check_limit("saved times", counts["keep"], f"Keep fewer {unit}.", "keep")
     return counts["transient"], counts["keep"]
-
-
-def _steps_per_season(draft: Draft) -> float:
-    """A season's steps grow with the logarithm of its fastest rate, as stiff ones are implicit."""
-    stiffness = float(draft.rates_at_start.max() * draft.intervals.max(axis=0).mean())
-    return 2 + 100 * math.log1p(stiffness) * (1 if stiffness > 1e3 else 0.3)

@@ -5,7 +5,16 @@ from typing import TYPE_CHECKING
 from ecosweep.engine.computation import Computation, Compute
 from ecosweep.engine.kind import Analyse, Gather, Kind, Planner, Plot
 from ecosweep.kinds.regimes.outputs import OUTPUTS
-from ecosweep.kinds.regimes.spec import COMPUTED, LINES, LineSpec, RegimesSpec
+from ecosweep.kinds.regimes.spec import (
+    COMPUTED,
+    CURVES,
+    CYCLES,
+    LINES,
+    CurveSpec,
+    CycleSpec,
+    LineSpec,
+    RegimesSpec,
+)
 from ecosweep.model.features import Feature
 
 if TYPE_CHECKING:
@@ -31,6 +40,18 @@ def _lines() -> Compute[LineSpec]:
     return compute
 
 
+def _cycles() -> Compute[CycleSpec]:
+    from ecosweep.kinds.regimes.cycles import compute
+
+    return compute
+
+
+def _curves() -> Compute[CurveSpec]:
+    from ecosweep.kinds.regimes.curves import compute
+
+    return compute
+
+
 def _gather() -> Gather[RegimesSpec]:
     from ecosweep.kinds.regimes.gather import gather
 
@@ -51,10 +72,14 @@ def _plot() -> Plot[RegimesSpec]:
 
 KIND = Kind(
     package=__name__,
-    accepts=Feature.THRESHOLDS,
+    accepts=Feature.THRESHOLDS | Feature.SEASON,
     plan=_plan,
     compute=Computation("compute", RegimesSpec, COMPUTED, _compute),
-    further=(Computation("lines", LineSpec, LINES, _lines),),
+    further=(
+        Computation("lines", LineSpec, LINES, _lines),
+        Computation("cycles", CycleSpec, CYCLES, _cycles),
+        Computation("curves", CurveSpec, CURVES, _curves),
+    ),
     gather=_gather,
     analyse=_analyse,
     plot=_plot,

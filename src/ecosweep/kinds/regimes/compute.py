@@ -4,9 +4,9 @@ import numpy as np
 
 from ecosweep.arrays import Arrays, in_batches
 from ecosweep.categories import Search
-from ecosweep.dynamics.equilibria import find_equilibria
 from ecosweep.engine.study import Study
 from ecosweep.kinds.regimes.spec import RegimesSpec
+from ecosweep.kinds.regimes.states import steady_states
 
 
 def compute(study: Study[RegimesSpec], cells: Arrays, replicates: range) -> Arrays:
@@ -14,7 +14,7 @@ def compute(study: Study[RegimesSpec], cells: Arrays, replicates: range) -> Arra
 
 
 def _classify(study: Study[RegimesSpec], cells: Arrays) -> Arrays:
-    found = find_equilibria(study.model, cells)
+    found = steady_states(study.model, cells)
     return {
         "regime": found.regime,
         "equilibria": found.points.T,
@@ -22,5 +22,6 @@ def _classify(study: Study[RegimesSpec], cells: Arrays) -> Arrays:
         "eigenvalue_imag": found.imag.T,
         "equilibrium_type": found.types.T,
         "search": np.where(found.exhaustive, np.int8(Search.EXHAUSTIVE), np.int8(Search.NUMERICAL)),
+        "stable_states": (found.stable & study.model.admits(found.points)).sum(0, dtype=np.int16),
         "found": found.exists.sum(axis=0, dtype=np.int16),
     }

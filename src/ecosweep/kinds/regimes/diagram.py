@@ -1,4 +1,4 @@
-"""The bifurcation diagram: the equilibria along one swept name."""
+"""The bifurcation diagram: the equilibria and the cycles along one swept name."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -9,11 +9,11 @@ import pandas as pd
 from ecosweep.arrays import Array
 from ecosweep.dynamics.bifurcations import admissible
 from ecosweep.dynamics.branches import match_branches
-from ecosweep.dynamics.equilibria import find_equilibria, is_community
+from ecosweep.dynamics.equilibria import is_community
 from ecosweep.dynamics.equilibria.level import linearise_on_level
 from ecosweep.dynamics.equilibria.stability import NEAR_AXIS, eigenvalues
 from ecosweep.engine.kind import Drawing
-from ecosweep.figures.style import CATEGORY, GREEN, GREY, INK, ORANGE, WINE
+from ecosweep.figures.style import CATEGORY, GREEN, GREY, ORANGE
 from ecosweep.figures.view import (
     Legend,
     Selection,
@@ -25,19 +25,11 @@ from ecosweep.figures.view import (
     panels,
     spaced,
 )
+from ecosweep.kinds.regimes.envelopes import draw_cycles
+from ecosweep.kinds.regimes.marks import BIFURCATIONS, HOLLOW, POINT, rows_in, states_of
 from ecosweep.kinds.regimes.spec import RegimesSpec
+from ecosweep.kinds.regimes.states import steady_states
 
-BIFURCATIONS: dict[str, dict[str, Any]] = {
-    "hopf": {"label": "Hopf", "marker": "D", "color": INK, "linestyle": (0, (4, 2.5))},
-    "fold": {"label": "fold", "marker": "s", "color": INK, "linestyle": "-"},
-    "transcritical": {
-        "label": "transcritical",
-        "marker": "^",
-        "color": WINE,
-        "linestyle": (0, (1, 1)),
-    },
-    "pitchfork": {"label": "pitchfork", "marker": "v", "color": WINE, "linestyle": "-."},
-}
 BRANCHES: dict[str, dict[str, Any]] = {
     "stable": {"color": GREEN, "linewidth": 1.9, "zorder": 3},
     "neutral": {"color": CATEGORY["neutral"], "linewidth": 1.4, "zorder": 3},
@@ -47,104 +39,93 @@ LONGEST_LINK = 0.2  # of a variable's range: a branch may turn steeply at a fold
 ABSENCE = 0.02  # the distance that a species' absence adds, so that crossing branches keep apart
 
 
-def points_in(view: View[RegimesSpec], cell: Selection) -> pd.DataFrame:
-    table = view.tables["bifurcations"]
-    for name, value in cell.items():
-        if view.is_numeric(name):
-            table = table[np.isclose(table[name].to_numpy(float), value, rtol=1e-9, atol=0)]
-        else:
-            table = table[table[name] == value]
-    return table
-
-
 def diagram(view: View[RegimesSpec], x: str) -> Drawing:
     rest = [dim for dim in view.dims if dim != x]
-    cells, shown = view.selections(rest, 3), view.variables[:5]
-    rows, axis = len(shown) + 1, view.data[x].values
-    figure, axes = panels(rows * len(cells), len(cells) if len(cells) > 1 else 0, aspect=0.8)
-    scan = spaced(axis.min(), axis.max(), 500, logarithmic=is_logarithmic(axis))
+    cells, shown, axis = view.selections(rest, 4), view.variables[:5], view.data[x].values
+    seasonal, cycles = view.study.model.season, len(rows_in(view, "cycle_curves", {})) > 0
+    rate = "leading Floquet exponent" if seasonal else "leading eigenvalue, real part"
+    labels = [*map(view.label, shown), rate, *["period"] * cycles]
+    figure, axes = panels(len(labels) * len(cells), len(cells) if cells[1:] else 0, aspect=0.8)
     legend: Legend = {}
-    finite_time = False
+    notes: dict[str, None] = {}
     for column, cell in enumerate(cells):
-        critical, group = points_in(view, cell), axes[column :: len(cells)]
-        model = view.study.at(cell).model
-        crowded = is_community(model)  # with hundreds of unstable branches, which hide the rest
-        if crowded:
-            steps, points, leading, critical = _stable_part(view, x, cell, critical)
-        else:
-            steps = np.union1d(scan, critical[x].to_numpy(float))
-            found = find_equilibria(
-                model,
-                {n: np.full(len(steps), v) for n, v in view.numbers(cell).items()} | {x: steps},
-            )
-            points = np.where(admissible(model, found), found.points, np.nan)
-            leading = found.real[0]
-        finite_time |= bool(np.isinf(leading).any())
-        heights = [*points[[model.variables.index(name) for name in shown]], leading]
-        for which, step in _branches(points):
-            sign = np.sign(leading[which, step])
-            for (words, look), value in zip(BRANCHES.items(), (-1, 0, 1), strict=True):
-                # Each stretch reaches to its neighbour, so that a branch has no gaps.
-                inside = (
-                    (sign[1:] == value) & (sign[:-1] == value)
-                    if not value
-                    else np.sign(sign[1:] + sign[:-1]) == value
-                )
-                drawn = np.append(inside, False) | np.append(False, inside)
-                if drawn.any():
-                    legend[words] = line(**look)
-                    for panel, height in zip(group, heights, strict=True):
-                        panel.plot(
-                            steps[step], np.where(drawn, height[which, step], np.nan), **look
-                        )
-        for kind, rows_of_kind in critical.groupby("type"):
-            look = BIFURCATIONS[kind] | {"linestyle": "none", "zorder": 5, "markersize": 5}
-            states = rows_of_kind.iloc[:, 1 + len(view.dims) : -1].set_axis(
-                view.study.order, axis=1
-            )
-            for panel, height in zip(group, [*(states[n] for n in shown), []], strict=True):
-                panel.plot(rows_of_kind[x][: len(height)], height, **look)
-            legend[look["label"]] = line(**look)
-        if np.isnan(points).all():
-            sort = "stable" if crowded else "isolated"
-            say(group, f"no {sort} equilibrium" + "\nthat is non-negative" * model.nonnegative)
-        group[-1].axhline(0, color=GREY, linewidth=0.6, zorder=0)
-        _tame(group[-1], np.where(np.isnan(points[0]), np.nan, leading))
+        group = axes[column :: len(cells)]
+        legend |= _draw_equilibria(group[: len(shown) + 1], view, x, cell, notes)
+        if cycles:
+            legend |= draw_cycles(dict(zip(shown, group, strict=False)), group[-1], view, x, cell)
         group[0].set_title(view.describe(cell))
-        for panel, label in zip(
-            group, [*map(view.label, shown), "leading eigenvalue, real part"], strict=True
-        ):
+        for panel, label in zip(group, labels, strict=True):
             panel.set(
                 ylabel="" if column else label, xscale="log" if is_logarithmic(axis) else "linear"
             )
-            panel.set_xlim(scan[0], scan[-1])
+            panel.set_xlim(axis.min(), axis.max())
     name_axes(axes, view.label(x))
     add_legend(figure, legend)
+    what = "fixed points, just after the reset," if seasonal else "equilibria"
     caption = (
-        "The non-negative equilibria and their bifurcations, and how fast each is left or regained."
-    ) + " Only the stable ones are drawn." * crowded
-    caption += (
-        " One that a threshold holds is regained in a finite time, and has no rate." * finite_time
+        f"The non-negative {what} and their bifurcations, and how fast each is left or regained."
     )
+    caption += " Each cycle is drawn by its minimum and its maximum." * cycles + "".join(notes)
     return Drawing("bifurcations", figure, caption + view.shown(len(cells), rest))
 
 
-def _stable_part(
-    view: View[RegimesSpec], x: str, cell: Selection, critical: pd.DataFrame
-) -> tuple[Array, Array, Array, pd.DataFrame]:
-    """Return the sweep's own values and stable equilibria, as a further search would take too
-    long, with their leading eigenvalues and the bifurcations at which nothing else grows."""
+def _draw_equilibria(
+    group: list[Any], view: View[RegimesSpec], x: str, cell: Selection, notes: dict[str, None]
+) -> Legend:
+    """The last panel gets the leading eigenvalue. Sentences for the caption go into ``notes``."""
+    model, critical = view.study.at(cell).model, rows_in(view, "bifurcations", cell)
+    shown, axis, legend = view.variables[: len(group) - 1], view.data[x].values, {}
+    # A community has hundreds of unstable branches, which would hide the rest.
+    crowded = not model.season and is_community(model)
+    if crowded or (model.season and model.flows):  # a further search would take too long
+        data = view.data.sel(cell).sel(variable=model.variables).isel(eigenvalue=0).sortby(x)
+        points = data["equilibria"].transpose("variable", "equilibrium", x).values
+        steps, leading = data[x].values, data["eigenvalue_real"].transpose("equilibrium", x).values
+        points = np.where(leading < 0 if crowded else model.admits(points), points, np.nan)
+    else:
+        scan = spaced(axis.min(), axis.max(), 500, logarithmic=is_logarithmic(axis))
+        steps = np.union1d(scan, critical[x].to_numpy(float))
+        others = {name: np.full(len(steps), value) for name, value in view.numbers(cell).items()}
+        found = steady_states(model, others | {x: steps})
+        points, leading = np.where(admissible(model, found), found.points, np.nan), found.real[0]
+    if crowded:
+        critical = critical[_is_marginal(view, x, cell, critical)]
+        notes[" Only the stable equilibria are drawn."] = None
+    if model.thresholds and np.isinf(leading).any():
+        notes[" One that a threshold holds is regained in a finite time, and has no rate."] = None
+
+    heights = [*points[[model.variables.index(name) for name in shown]], leading]
+    for which, step in _branches(points):
+        sign = np.sign(leading[which, step])
+        # Each stretch reaches to its neighbour, so that a branch has no gaps.
+        between = np.where(sign[1:] == -sign[:-1], sign[:-1], np.sign(sign[1:] + sign[:-1]))
+        for (words, look), value in zip(BRANCHES.items(), (-1, 0, 1), strict=True):
+            drawn = np.append(between == value, False) | np.append(False, between == value)
+            if drawn.any():
+                legend[words] = line(**look)
+                for panel, height in zip(group, heights, strict=True):
+                    panel.plot(steps[step], np.where(drawn, height[which, step], np.nan), **look)
+    subcritical = critical.iloc[:, -1].eq("subcritical")
+    for (kind, hollow), rows in critical.groupby(["type", subcritical]):
+        look = BIFURCATIONS[str(kind)] | (HOLLOW if hollow else POINT)
+        for panel, name in zip(group, shown, strict=False):
+            panel.plot(rows[x], states_of(view, rows)[name], **look)
+        legend[("subcritical " if hollow else "") + look["label"]] = line(**look)
+    if np.isnan(points).all():
+        sort = "stable" if crowded else "isolated"
+        say(group, f"no {sort} equilibrium" + "\nthat is non-negative" * model.nonnegative)
+    group[-1].axhline(0, color=GREY, linewidth=0.6, zorder=0)
+    _tame(group[-1], np.where(np.isnan(points[0]), np.nan, leading))
+    return legend
+
+
+def _is_marginal(view: View[RegimesSpec], x: str, cell: Selection, critical: pd.DataFrame) -> Array:
+    """Mark the bifurcations at which nothing else grows."""
     model = view.study.at(cell).model
-    data = view.data.sel(cell).sel(variable=model.variables).isel(eigenvalue=0).sortby(x)
-    points = data["equilibria"].transpose("variable", "equilibrium", x).values
-    leading = data["eigenvalue_real"].transpose("equilibrium", x).values
-    states = critical.iloc[:, 1 + len(view.dims) : -1].set_axis(view.study.order, axis=1)
-    values = model.values(
-        {name: critical[name].to_numpy(float) for name in (x, *view.numbers(cell))}
-    )
-    jacobian, sizes = linearise_on_level(model, states[model.variables].to_numpy(float).T, values)
-    marginal = eigenvalues(jacobian, sizes)[0][0] < NEAR_AXIS * sizes.diagonal().max(axis=1)
-    return data[x].values, np.where(leading < 0, points, np.nan), leading, critical[marginal]
+    states = states_of(view, critical)[model.variables].to_numpy(float).T
+    values = model.values({n: critical[n].to_numpy(float) for n in (x, *view.numbers(cell))})
+    jacobian, sizes = linearise_on_level(model, states, values)
+    return np.asarray(eigenvalues(jacobian, sizes)[0][0] < NEAR_AXIS * sizes.diagonal().max(axis=1))
 
 
 def _branches(points: Array) -> Iterator[tuple[Array, Array]]:

@@ -1,26 +1,31 @@
 from collections.abc import Callable, Iterator
-from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 import xarray as xr
 
+from ecosweep.arrays import free_name
 from ecosweep.categories import EquilibriumType, Regime
-from ecosweep.dynamics.branches import chain
 from ecosweep.engine.kind import Drawing
 from ecosweep.engine.study import Study
 from ecosweep.engine.tables import Tables
-from ecosweep.figures.maps import draw_categories, draw_curves, plane
+from ecosweep.figures.maps import draw_categories, draw_curves, draw_map, plane
 from ecosweep.figures.phase_plane import draw_equilibria, draw_nullclines
-from ecosweep.figures.style import CATEGORY, GREY, SERIES
+from ecosweep.figures.style import AREAS, CATEGORY, GREY, PALE, SERIES
 from ecosweep.figures.view import (
     Legend,
+    Selection,
     View,
     add_legend,
     line,
     name_axes,
     panels,
+    plain,
 )
-from ecosweep.kinds.regimes.diagram import BIFURCATIONS, diagram, points_in, say
+from ecosweep.kinds.regimes.communities import NOBODY, communities
+from ecosweep.kinds.regimes.diagram import diagram, say
+from ecosweep.kinds.regimes.marks import rows_in
+from ecosweep.kinds.regimes.overlays import draw_bifurcations
 from ecosweep.kinds.regimes.spec import RegimesSpec
 
 DYING_OUT, NO_COEXISTENCE = 101, 102
@@ -43,6 +48,10 @@ def plot(study: Study[RegimesSpec], data: xr.Dataset, tables: Tables) -> Iterato
             types[EquilibriumType.NONE] = "no_equilibrium"
         codes = _types if view.study.model.nonnegative else _most_stable_type
         yield _map(view, "types", codes, types, caption)
+        if len(tables.get("communities", ())) > 1:
+            yield _community_map(view)
+        if len(rows_in(view, "cycles", {})):
+            yield _cycle_maps(view)
     elif varied:
         yield diagram(view, varied[0])
     else:
@@ -67,9 +76,7 @@ def _map(
     words: dict[int, str],
     caption: str,
 ) -> Drawing:
-    x, y = view.varied(view.dims)[:2]
-    rest = [dim for dim in view.dims if dim not in (x, y)]
-    cells = view.selections(rest, 6)
+    x, y, cells, note = _planes(view, 6)
     figure, axes = panels(len(cells), aspect=0.92)
     categories = {
         code: (word.replace("_", " "), CATEGORY[word.replace("_", " ")])
@@ -86,22 +93,86 @@ def _map(
     lines: Legend = {}
     for panel, cell in zip(axes, cells, strict=True):
         areas |= draw_categories(panel, codes(plane(first, x, y, cell)), categories)
-        for kind, points in points_in(view, cell).groupby("type"):
-            where = points[[x, y]].to_numpy(float)
-            order = chain((panel.transScale + panel.transLimits).transform(where), reach=0.06)
-            look: dict[str, Any] = BIFURCATIONS[kind] | {"marker": "", "linewidth": 1.2}
-            if len(order) < 2 * len(where):  # lone points are where two curves cross
-                panel.plot(*np.where(order[:, None] < 0, np.nan, where[order]).T, **look)
-                lines[look["label"]] = line(**look)
+        lines |= draw_bifurcations(panel, view, x, y, cell)
         lines |= draw_curves(panel, view, x, y, cell)
         panel.set_title(view.describe(cell))
     name_axes(axes, view.label(x), view.label(y))
     add_legend(figure, areas | lines)
-    return Drawing(name, figure, caption + view.shown(len(cells), rest).replace("cells", "maps"))
+    return Drawing(name, figure, caption + note)
+
+
+def _planes(view: View[RegimesSpec], most: int) -> tuple[str, str, list[Selection], str]:
+    """Return the axes, the cells that get a map each, and what the caption must say of those."""
+    x, y = view.varied(view.dims)[:2]
+    rest = [dim for dim in view.dims if dim not in (x, y)]
+    cells = view.selections(rest, most)
+    return x, y, cells, view.shown(len(cells), rest).replace("cells", "maps")
+
+
+def _community_map(view: View[RegimesSpec]) -> Drawing:
+    x, y, cells, note = _planes(view, 6)
+    figure, axes = panels(len(cells), aspect=0.92)
+    listed = list(
+        view.tables["communities"][["community", "stable_states"]].itertuples(
+            index=False, name=None
+        )
+    )
+    special = {(NOBODY, 0): ("no stable equilibrium", PALE), (NOBODY, 1): ("all die out", GREY)}
+    living = [sort for sort in listed if sort not in special]
+    looks = {sort: (plain(sort[0]), colour) for sort, colour in zip(living, AREAS, strict=False)}
+    areas: Legend = {}
+    lines: Legend = {}
+    for panel, cell in zip(axes, cells, strict=True):
+        grid = plane(view.data[["equilibria", "eigenvalue_real"]], x, y, cell)
+        codes, sorts = communities(grid, view.study.populations)
+        categories = {
+            code: (looks | special).get(sort, ("others", "white"))
+            for code, sort in enumerate(sorts)
+        }
+        areas |= draw_categories(panel, xr.DataArray(codes, [grid[y], grid[x]]), categories)
+        lines |= draw_bifurcations(panel, view, x, y, cell)
+        panel.set_title(view.describe(cell))
+    name_axes(axes, view.label(x), view.label(y))
+    add_legend(figure, areas | lines)
+    caption = "The species that are present at a stable equilibrium. Some cells have several."
+    return Drawing("communities", figure, caption + note)
+
+
+def _cycle_maps(view: View[RegimesSpec]) -> Drawing:
+    x, y, cells, note = _planes(view, 3)
+    figure, axes = panels(2 * len(cells), len(cells) if cells[1:] else 2, aspect=0.85)
+    ours = {
+        name: free_name(name, view.dims)
+        for name in ("variable", "stable", "period", "minimum", "maximum")
+    }
+    name = view.variables[0]
+    legend: Legend = {}
+    for column, cell in enumerate(cells):
+        rows = rows_in(view, "cycles", cell)
+        rows = rows[rows[ours["stable"]] & (rows[ours["variable"]] == name)]
+        rows = rows.assign(**{"@range": rows[ours["maximum"]] - rows[ours["minimum"]]})
+        widest = rows.sort_values("@range").drop_duplicates([y, x], keep="last").set_index([y, x])
+        labels = {ours["period"]: "period", "@range": f"range of {view.label(name)}"}
+        for panel, measure in zip(axes[column :: len(cells)], labels, strict=True):
+            axis = {each: np.sort(view.data[each].values) for each in (y, x)}
+            grid = xr.DataArray(widest[measure].unstack().reindex(index=axis[y], columns=axis[x]))
+            wide = measure != "@range" and grid.max() > 8 * grid.min()
+            palette = mpl.colormaps["viridis"].with_extremes(bad=PALE)
+            image = draw_map(
+                panel, grid.astype(float), cmap=palette, norm="log" if wide else "linear"
+            )
+            figure.colorbar(image, ax=panel, label=labels[measure], aspect=25, pad=0.03)
+            legend |= draw_bifurcations(panel, view, x, y, cell)
+            panel.set_title(view.describe(cell))
+    name_axes(axes, view.label(x), view.label(y))
+    add_legend(figure, legend)
+    caption = "The stable cycle, the widest where there are several. Pale grey cells have none."
+    return Drawing("cycles", figure, caption + note)
 
 
 def _one_cell(view: View[RegimesSpec]) -> Drawing:
     cell, planar = view.selections(view.dims, 1)[0], len(view.variables) > 1
+    planar &= not view.study.model.season  # whose fixed points have no nullclines
     figure, axes = panels(1 + planar, aspect=0.85)
     chosen, legend = view.data.sel(cell).load(), {}
     for number in np.flatnonzero(chosen["equilibrium_type"] != EquilibriumType.NONE)[: len(SERIES)]:

@@ -286,7 +286,7 @@ class Translation:
     # Events
 
     def all_events(self) -> dict[str, Any]:
-        events = {}
+        events: dict[str, Any] = {}
         for place, event in enumerate(self.events, 1):
             name, trigger = event.getId() or f"event {place}", event.getTrigger()
             with located("events", name):
