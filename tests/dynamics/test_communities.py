@@ -118,7 +118,7 @@ def test_each_invasion_in_a_community_is_a_transcritical_point():
 
 def test_the_diagram_of_a_community_shows_its_stable_branches():
     study = {"kind": "regimes", "model": competitors(NINE), "sweep": {"a": [0.98, 0.99, 1]}}
-    legend = ecosweep.run(study).figures()["bifurcations"].legends[0]
+    legend = ecosweep.run(study | {"cycles": False}).figures()["bifurcations"].legends[0]
     words = {text.get_text() for text in legend.get_texts()}
     assert "stable" in words and "unstable" not in words
 

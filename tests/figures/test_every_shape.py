@@ -85,7 +85,7 @@ def test_a_figure_without_equilibria_says_so(sweep):
 
 
 def test_the_types_of_a_signed_model_include_negative_equilibria():
-    _, types = signed_regimes("a + b*(x + 9)^2", {"a": [-3, -2, -1, 1], "b": [1, 2, 3, 4]})
+    _, types, _ = signed_regimes("a + b*(x + 9)^2", {"a": [-3, -2, -1, 1], "b": [1, 2, 3, 4]})
     words = {text.get_text() for text in types.figure.legends[0].get_texts()}
     assert words - {"fold"} == {"stable node", "no equilibrium"}
 

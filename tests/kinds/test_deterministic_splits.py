@@ -19,7 +19,12 @@ ENRICHED = {"model": "rosenzweig_macarthur", "sweep": {"K": between(0.5, 8, 7)}}
 ALLEE = {"kind": "basins", "model": "allee_predator_prey"}
 MORTALITIES = {"m": [0.5, 0.585, 0.59, 0.7, 1, 1.1]}
 STUDIES = {
-    "algebraic": {"kind": "regimes", "model": "hastings_powell", "sweep": {"b1": between(0, 6, 7)}},
+    "algebraic": {
+        "kind": "regimes",
+        "model": "hastings_powell",
+        "sweep": {"b1": between(0, 6, 7)},
+        "cycles": False,
+    },
     "numerical": {"kind": "regimes", "model": IVLEV, "sweep": ENRICHED["sweep"]},
     "trajectories": {"kind": "trajectories", "time": 300, **ENRICHED},
     "orbits": {"kind": "orbits", **ENRICHED},

@@ -18,6 +18,16 @@ CASES = {
     "trajectories": FLUXES | {"kind": "trajectories", "time": 20, "samples": 21},
     "regimes": FLUXES
     | {"kind": "regimes", "sweep": {"by": between(-2, 2, 9), "bx": [1, -1, 0, 2]}},
+    "cycles": {
+        "kind": "regimes",
+        "model": {
+            "variables": {"N": 1, "P": 1},
+            "parameters": {"K": 1, "m": 1},
+            "equations": {"N": "N*(1 - N/K) - N*P/(1 + N)", "P": "N*P/(1 + N) - m*P"},
+        },
+        "sweep": {"m": [0.5, 0.45], "K": [3.5, 2, 4]},
+        "cycles": True,
+    },
     "basins of a grid": FLUXES
     | {
         "kind": "basins",

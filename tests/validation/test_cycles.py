@@ -190,3 +190,26 @@ def test_a_fold_of_a_map_is_traced_over_two_parameters():
     folds = result.tables["bifurcation_curves"].query("type == 'fold'")
     assert folds["curve"].nunique() == 1
     np.testing.assert_allclose(folds["h"], folds["r"] / 4, 1e-6)
+
+
+def test_a_negative_multiplier_makes_no_focus():
+    table = seasons({"N": "N*exp(h - N)"}, {"h": [1.5, 2.5]}).tables["equilibria"].query("N > 0")
+    assert list(table["equilibrium_type"]) == ["stable_node", "unstable_node"]
+
+
+def test_a_stiff_canard_has_no_false_folds_or_doublings():
+    intake = "P^2/(0.053^2 + P^2)"
+    equations = {"P": f"0.43*P*(1 - P) - {intake}*Z", "Z": f"0.002*Z*({intake} - m)"}
+    result = diagram(equations, {"m": [0.5, 0.6]}, start=0.1)
+    assert result.tables["cycle_bifurcations"].empty
+    assert result.tables["cycle_branches"][["begins", "ends"]].to_numpy().tolist() == [
+        ["hopf", "range"]
+    ]
+
+
+def test_selkovs_cycle_grows_without_bound():
+    """SciPy finds a cycle at 1.23, and none at 1.235."""
+    result = diagram({"x": "1 - x*y^2", "y": "a*(x*y^2 - y)"}, {"a": span(0.9, 1.3, 5)})
+    [branch] = result.tables["cycle_branches"].itertuples()
+    assert branch.ends == "unbounded"
+    assert 1.23 < branch.until < 1.235

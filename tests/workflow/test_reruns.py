@@ -56,9 +56,11 @@ def test_plotting_code_redraws_and_kernel_source_recomputes(project, tmp_path):
     project.checkout = copy_checkout(tmp_path / "edited")
     package = project.checkout / "src" / "ecosweep"
     append(package / "kinds" / "regimes" / "plot.py", "EDITED = True\n")
+    assert project.would_run() == ["plot map", "report"]
     append(package / "kernels" / "loops" / "sde.py", "EDITED = True\n")
-    expected = ["plot map", "compute noise", *onward("gather", "noisy"), "report"]
-    assert project.would_run() == sorted(expected)
+    expected = {"compute noise", "compute regimes", "report"}  # cycles need the kernels too
+    expected |= {*onward("gather", "noisy"), *onward("gather", "map")}
+    assert set(project.would_run()) == expected
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """Follows a branch of cycles from one of its orbits, by pseudo-arclength continuation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -42,7 +42,7 @@ def follow(
     line: Line, start: Closed, is_known: Callable[[Cycle], bool], *, may_be_doubled: bool
 ) -> Followed:
     """``is_known`` is asked of each cycle at a swept value, and should remember it."""
-    cycles, bifurcations = [Cycle.of(start)], []
+    cycles, bifurcations = [Cycle.of(start)], {}
     watch = Watch(line, may_be_doubled=may_be_doubled)
     here, ending, step = start, watch.ending(start), FIRST_STEP
     signs = _signs(line, here, dict.fromkeys(TESTED, 0.0))
@@ -69,7 +69,7 @@ def follow(
                 break
             cycles.append(cycle)
             if cycle.landmark.is_bifurcation:
-                bifurcations.append((cycle.landmark, closed))
+                bifurcations[len(cycles) - 1] = cycle.landmark, closed
         if ending == Landmark.NONE:
             ending = watch.ending(there) if line.seconds_left > 0 else Landmark.OUT_OF_TIME
         here, signs, taken = there, later, step
@@ -77,14 +77,37 @@ def follow(
         if ending == Landmark.NONE:
             with suppress(Lost):  # the old mesh still serves
                 here = remeshed(line, here)
-    if ending in (Landmark.HOMOCLINIC, Landmark.HETEROCLINIC):
-        # What cannot be told from the connection is the error of very long orbits.
-        end = here.orbit.value
-        near = CONVERGED * line.scale(end)
-        cycles = [c for c in cycles if not c.landmark.is_bifurcation or abs(c.value - end) > near]
-        bifurcations = [each for each in bifurcations if abs(each[1].orbit.value - end) > near]
+    for place in list(_rounding(line, cycles, ending)):
+        cycles[place] = replace(cycles[place], landmark=Landmark.NONE)
+        del bifurcations[place]
     cycles[-1] = replace(cycles[-1], landmark=ending)
-    return Followed(cycles, bifurcations, here, watch.leaving(here))
+    return Followed(cycles, [*bifurcations.values()], here, watch.leaving(here))
+
+
+def _rounding(line: Line, cycles: list[Cycle], ending: Landmark) -> Iterator[int]:
+    """Yield the places of the bifurcations that are only the error of very sensitive orbits.
+
+    Those undo each other while the parameter stands still, as on a canard. Or they cannot be told
+    from the connection in which the branch ends.
+    """
+
+    def stands_still(first: int, last: int) -> bool:
+        values = [each.value for each in cycles[first : last + 1]]
+        return bool(np.ptp(values) < CONVERGED * line.scale(values[0]))
+
+    unpaired: dict[Landmark, int] = {}
+    connects = ending in (Landmark.HOMOCLINIC, Landmark.HETEROCLINIC)
+    for place, cycle in enumerate(cycles):
+        if not cycle.landmark.is_bifurcation:
+            continue
+        # With no direction to go by, a fold cannot be told from a branch point.
+        sort = Landmark.FOLD if cycle.landmark == Landmark.BRANCH_POINT else cycle.landmark
+        if connects and stands_still(place, len(cycles)):
+            yield place
+        elif sort in unpaired and stands_still(unpaired[sort], place):
+            yield from (unpaired.pop(sort), place)
+        else:
+            unpaired[sort] = place
 
 
 def _longest_step(line: Line, here: Closed) -> float:

@@ -94,6 +94,8 @@ class Watch:
             growth = closed.orbit.period / earlier.orbit.period
             if growth >= LONGER and np.abs(self._line.axis[[0, -1]] - value).min() < EDGE * scale:
                 return Landmark.RANGE  # as where a rate tends to zero with the parameter
+            if growth >= FAR_LONGER and _has_swollen(earlier, closed):
+                return Landmark.UNBOUNDED  # through an equilibrium at infinity
             slow = _approached(earlier, closed) if growth >= LONGER else []
             rests = [node for node in slow if self._is_at_rest(closed, node)]
             inside = any(not self._rare(closed, node)[populations].any() for node in rests)
@@ -113,6 +115,12 @@ class Watch:
         return np.abs(closed.orbit.states[:, node]) <= AT_REST * (
             closed.shot.high - closed.shot.low
         )
+
+
+def _has_swollen(earlier: Closed, later: Closed) -> bool:
+    """Every variable must have, as on a canard the slow one does not."""
+    before, now = (np.fmax(-each.shot.low, each.shot.high) for each in (earlier, later))
+    return bool((now > FAR_LONGER * before)[later.orbit.present].all())
 
 
 def _approached(earlier: Closed, later: Closed) -> list[int]:

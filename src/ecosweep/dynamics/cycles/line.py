@@ -11,8 +11,8 @@ from ecosweep.model.model import Model
 
 STEPS_IN_A_SEGMENT = 200_000
 # Work is counted and never timed, so that no result depends on the machine. These turn it into
-# rough seconds: for a call of the solver, and for one step of one variable.
-CALL, STEP = 4e-3, 3e-8
+# rough seconds: for a call of the solver, and for each entry of the Jacobian in one step.
+CALL, STEP = 4e-3, 2.5e-8
 
 
 @dataclass
@@ -50,5 +50,5 @@ class Line:
             tangents=np.zeros((len(states), 1)) if tangents is None else tangents,
             budget=STEPS_IN_A_SEGMENT,
         )
-        self.seconds_left -= CALL + STEP * len(states) * paths.steps.sum()
+        self.seconds_left -= CALL + STEP * len(states) ** 2 * paths.steps.sum()
         return paths

@@ -41,6 +41,7 @@ class Equilibria:
     on_continuum: Array  # (equilibria, cells)
     regime: Array  # (cells,)
     exhaustive: Array  # (cells,)
+    half_turn: Array | float = np.nan  # of a season: the frequency of a negative multiplier
 
     @property
     def exists(self) -> Array:
@@ -52,14 +53,15 @@ class Equilibria:
 
     @cached_property
     def types(self) -> Array:
-        rotating = (np.abs(self.imag) > 0).any(axis=0)
+        turning = (np.abs(self.imag) > 0) & (np.abs(self.imag) != self.half_turn)
+        rotating = turning.any(axis=0)
         first, last, zero = self.real[0], np.fmin.reduce(self.real), self.real == 0
         kind = EquilibriumType
         cases = {
             kind.NONE: ~self.exists,
             kind.NON_ISOLATED: self.on_continuum,
             kind.NON_SMOOTH: np.isnan(first),
-            kind.CENTRE: (zero & (self.imag != 0) | np.isnan(self.real)).all(axis=0),
+            kind.CENTRE: (zero & turning | np.isnan(self.real)).all(axis=0),
             kind.NON_HYPERBOLIC: zero.any(axis=0),
             kind.STABLE_FOCUS: (first < 0) & rotating,
             kind.STABLE_NODE: first < 0,

@@ -5,6 +5,7 @@ the multipliers, per unit time. So here too one is stable if every real part is 
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -49,7 +50,8 @@ def find_fixed_points(
             length = season_length(model, there)
             exponents.real[: len(logarithms), exists] = logarithms.real / length
             exponents.imag[: len(logarithms), exists] = logarithms.imag / length
-    return ranked(roots, exponents.real, exponents.imag, lambda empty: np.zeros(len(empty), bool))
+    found = ranked(roots, exponents.real, exponents.imag, lambda empty: np.zeros(len(empty), bool))
+    return replace(found, half_turn=np.pi / season_length(model, values))
 
 
 def _logarithms(model: Model, states: Array, values: Arrays) -> Array:

@@ -25,7 +25,7 @@ SCAN_SECONDS, FEWEST_POINTS = 8, 17  # a community's line gets the points that f
 SEASONS_ON_A_FACE = 300  # that the search for fixed points runs, for each variable
 # Rough seconds: to trace the curves of a map, to follow the cycles of a line in a plane and in more
 # dimensions, and to solve for one at a swept value. After the last, no more are followed.
-TRACING_SECONDS, PLANAR_SECONDS, SPATIAL_SECONDS, SECONDS_A_CYCLE, MOST_SECONDS = 1, 2, 15, 4e-3, 24
+TRACING_SECONDS, PLANAR_SECONDS, SPATIAL_SECONDS, SECONDS_A_CYCLE, MOST_SECONDS = 1, 2, 15, 4e-3, 20
 FEASIBLE = 0.25  # a generous share of a community's faces that have a non-negative equilibrium
 
 

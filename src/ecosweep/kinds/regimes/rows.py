@@ -207,6 +207,6 @@ def doubts(study: Study[RegimesSpec], pieces: Pieces) -> dict[str, str]:
         if seen:
             value, along = min(seen)
             sentences.append(
-                f"A simulation found {what}, first at {along} = {value:.6g}; `orbits` shows it."
+                f"A simulation found {what}, as at {along} = {value:.6g}; `orbits` shows it."
             )
     return {"cycles_warning": " ".join(sentences)} if sentences else {}
