@@ -1,27 +1,22 @@
-from pathlib import Path
-
 import numpy as np
 
 from ecosweep.arrays import Array
 from ecosweep.engine.planning import DataFile, Draft, Planned
 from ecosweep.engine.study import Cost
 from ecosweep.errors import InputError, located, suggest
+from ecosweep.kinds.measured.reading import read_data
 from ecosweep.kinds.observed.settings import Settings
 from ecosweep.kinds.observed.spec import FEWEST_POINTS, ObservedSpec
 from ecosweep.kinds.stochastic.planning import check_estimated, checked_noise
 from ecosweep.limits import check_limit
 from ecosweep.reading.layout import folded, without_unit
-from ecosweep.reading.series import Form, Series, read_series
-from ecosweep.reading.text import require_file
+from ecosweep.reading.series import Series
 
 
 def plan(given: Settings, draft: Draft) -> Planned[ObservedSpec]:
     noise = _plan_noise(given, draft)
     estimate = check_estimated(given.estimate, noise, draft) if noise and given.estimate else None
-    with located("data"):
-        path = require_file(draft.folder / Path(given.data).expanduser())
-    form = Form(**given.model_dump(include=set(Form.__dataclass_fields__)))
-    series = read_series(path, given.time_column, given.columns, form)
+    path, series = read_data(given, given.columns, draft.folder)
     with located(file=path):
         _check_values(series, given)
     columns = series.columns if given.model is None else _by_variable(series.columns, draft)

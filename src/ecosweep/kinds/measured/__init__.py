@@ -1,0 +1,1 @@
+"""What the kinds that read a table of measurements share."""
