@@ -19,13 +19,16 @@ from ecosweep.kinds import KINDS
 class Product:
     """A study, computed as one of the workflow's chunks is."""
 
-    def __init__(self, **written: Any) -> None:
-        self.study = prepare(written, Path(), 1, KINDS).study
+    def __init__(self, further: str = "compute", **written: Any) -> None:
+        """``further`` names another computation than that of the study's own grid."""
+        tasks = prepare(written, Path(), 1, KINDS).tasks
+        self._task = next(task for task in tasks if task.computation.module == further)
+        self.study = self._task.study
         self._region = Region.whole(self.study)
         self.cells = columns(self._region)
 
     def __call__(self) -> Arrays:
-        return KINDS[self.study.kind].compute(self.study, self._region)
+        return self._task.computation(self.study, self._region)
 
 
 @dataclass(frozen=True)

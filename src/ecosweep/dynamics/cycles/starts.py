@@ -27,10 +27,8 @@ from ecosweep.dynamics.long_run.run import Effort, Start
 from ecosweep.dynamics.long_run.verdicts import LongRun, Verdicts
 from ecosweep.dynamics.normal_forms import hopf_form
 
-SMALL_SWING, NONLINEAR = (
-    3e-3,
-    1e-5,
-)  # of a population; and the share of the frequency that it shifts
+SMALL_SWING = 3e-3  # of a population, on the first orbit beside a Hopf point
+NONLINEAR = 1e-5  # the share of the frequency by which that swing may shift it
 ASYMMETRY = 1e-3  # of a doubled orbit, in its swing
 INVADER = 1e-6  # of its start value, or of the least of the others' peaks
 SIMULATED_VALUES, SCATTERED_STARTS = 24, 4

@@ -23,9 +23,10 @@ MOST_MAPS = 12  # about as many as a figure can show
 WIDE_RANGE = 30  # from this ratio of its ends, an axis is also scanned on a log scale
 SCAN_SECONDS, FEWEST_POINTS = 8, 17  # a community's line gets the points that fit, or these
 SEASONS_ON_A_FACE = 300  # that the search for fixed points runs, for each variable
-# Rough seconds: to trace the curves of a map, to follow the cycles of a line in a plane and in more
-# dimensions, and to solve for one at a swept value. After the last, no more are followed.
-TRACING_SECONDS, PLANAR_SECONDS, SPATIAL_SECONDS, SECONDS_A_CYCLE, MOST_SECONDS = 1, 2, 15, 4e-3, 20
+TRACING_SECONDS = 1  # for the curves of a map
+PLANAR_SECONDS, SPATIAL_SECONDS = 2, 15  # for the cycles of a line, in two dimensions and in more
+SECONDS_A_CYCLE = 4e-3  # to solve for one at a swept value
+MOST_SECONDS = 16  # of counted work on a line, after which no more cycles are followed
 FEASIBLE = 0.25  # a generous share of a community's faces that have a non-negative equilibrium
 
 
@@ -148,7 +149,7 @@ def _cycle_tasks(
     axis, alone = axes[name].tolist(), len(varied) == 1
     scan, listing = _scan(axes[name], search, alone=alone), len(axis) * SECONDS_A_CYCLE
     spec = CycleSpec(
-        along=name, scan=scan, axis=axis, whole_curves=alone, seconds=MOST_SECONDS + 20 * listing
+        along=name, scan=scan, axis=axis, whole_curves=alone, seconds=MOST_SECONDS + 10 * listing
     )
     seconds = (PLANAR_SECONDS if dimensions <= 2 else SPATIAL_SECONDS) + dimensions * listing
     cost = Cost(
