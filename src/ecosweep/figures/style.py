@@ -22,7 +22,7 @@ CATEGORY = {
     "stable": GREEN,
     "neutral": INDIGO,
     "unstable": ORANGE,
-    "non physical": GREY,
+    "no positive equilibrium": GREY,
     "no equilibrium": PALE,
     "undefined": "#FFFFFF",
     "stable node": BLUE,

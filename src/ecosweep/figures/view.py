@@ -13,6 +13,7 @@ import xarray as xr
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from ecosweep.arrays import Array
 from ecosweep.engine.study import SpecT_co, Study
@@ -219,3 +220,13 @@ def is_logarithmic(values: Array) -> bool:
         return False
     gaps, log_gaps = np.diff(values), np.diff(np.log(values))
     return bool(log_gaps.std() / log_gaps.mean() < 0.7 * gaps.std() / gaps.mean())
+
+
+def log_axis(axis: Any) -> None:
+    """Make an axis logarithmic. Within a few decades its ticks read 20, and not 2 × 10¹."""
+    axis.axes.set(**{f"{axis.axis_name}scale": "log"})
+    low, high = axis.get_view_interval()
+    if high < 1e3 * low and low > 1e-4 and high < 1e5:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high > 4 * low else MaxNLocator(4))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())

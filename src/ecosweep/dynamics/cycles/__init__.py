@@ -20,6 +20,7 @@ from ecosweep.dynamics.conservation import conservation_laws
 from ecosweep.dynamics.cycles import starts
 from ecosweep.dynamics.cycles.continuation import Followed, follow
 from ecosweep.dynamics.cycles.cycle import Cycle
+from ecosweep.dynamics.cycles.joining import joined
 from ecosweep.dynamics.cycles.line import Line
 from ecosweep.dynamics.cycles.shooting import Closed, Lost
 from ecosweep.dynamics.long_run.verdicts import LongRun
@@ -82,6 +83,7 @@ class _Search:
                 )
         while self._waiting:
             heapq.heappop(self._waiting)[2]()
+        self.diagram.branches = joined(self.diagram.branches, SAME)
         self.diagram.unfollowed = [
             c.value for c, *_ in simulated if not self._is_listed(c, SIMILAR)
         ]

@@ -19,6 +19,7 @@ AT_REST = 1e-5  # of their terms, the rates at the slowest place. On a canard on
 APART = 0.1  # of the swing, between two slow places
 EDGE = 1e-4  # of the parameter's scale, from the end of its range
 WIDE = 0.5  # a swing at which any drift of a weakly attracting cycle would have shown
+CHANGED = 1e-3  # of its period or of every swing, along a family of neutral cycles
 LEFT = 1e-7  # of the most that a species has been
 DEEPEST, LARGEST = 1e-250, 1e12  # the second is times the first orbit's size or period
 
@@ -65,10 +66,16 @@ class Watch:
         return np.asarray(present & (closed.shot.high < LEFT * self._most))
 
     def _is_neutral(self) -> bool:
+        """The orbit must have changed, as it does not while an invader is too rare to matter."""
         values = [each.orbit.value for each in self._seen]
+        first, last = self._seen[0].shot, self._seen[-1].shot
         upright = np.ptp(values) < CONVERGED * self._line.scale(values[0])
+        before, now = ((each.high - each.low)[each.orbit.present] for each in (first, last))
+        changed = abs(last.orbit.period / first.orbit.period - 1) > CHANGED
+        changed |= bool((np.abs(now - before) >= CHANGED * before).all())
         tests = (Multipliers.of(each.shot).test(Landmark.FOLD) for each in self._seen)
-        return bool(values[3:] and upright and all(abs(test) < 10 * NEUTRAL for test in tests))
+        neutral = all(abs(test) < 10 * NEUTRAL for test in tests)
+        return bool(values[3:] and upright and changed and neutral)
 
     def _is_still(self, closed: Closed) -> bool:
         return bool(abs(closed.tangent[-1]) < CONVERGED * self._line.scale(closed.orbit.value))

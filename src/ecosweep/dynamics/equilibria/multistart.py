@@ -21,6 +21,7 @@ COMMUNITY_ITERATIONS = 25  # per capita, nearly all starts that converge at all 
 PATIENCE = 3  # steps that aim below zero end a community's start; a decade of spread adds one
 MOST_ROOTS = 16  # on one face; sin(x) has no end of them
 MOST_PAIRED = 6  # roots between which others are sought
+BETWEEN = 0.2, 0.4, 0.6, 0.8  # shares of the way from one to the other, beside a half
 SECOND_LOOK = 4  # further starts on a community's face that has a root, and so may have more
 ABOVE, BELOW = 4.0, 0.125  # of the scale: concave rates lead from there to their outermost roots
 SAME_ROOT = 1e-5  # relative; a triple root is found no closer than this
@@ -54,9 +55,12 @@ class Multistart:
 
         if self.faces.community and points.size:
             points, singular = also(starts[:, count:] + 0 * points[:, :1])
-        # A root between two others has a narrow basin, but it holds the point midway.
+        # A root between two others has a narrow basin, but the line that joins them crosses it.
         if pairs := list(combinations(range(min(points.shape[1], MOST_PAIRED)), 2)):
-            points, singular = also(np.stack([points[:, p].mean(axis=1) for p in pairs], axis=1))
+            between = [points[:, pair].mean(axis=1) for pair in pairs]
+            for share in () if self.faces.community else BETWEEN:
+                between += [_on_the_way(points[:, i], points[:, j], share) for i, j in pairs]
+            points, singular = also(np.stack(between, axis=1))
         continuum = singular & (singular.sum(axis=0) >= CONTINUUM)
         isolated = np.where(continuum, np.nan, points)
         points = np.hstack([isolated, representative(np.where(continuum, points, np.nan))])
@@ -167,3 +171,10 @@ class Multistart:
         names = (unknown.name for unknown in self.faces.unknowns)
         states = dict(zip(names, self._states(x, task), strict=True))
         return evaluate(expressions, select(self.values, task) | states)
+
+
+def _on_the_way(one: Array, other: Array, share: float) -> Array:
+    """A variable that keeps its sign goes by ratios. It is rounded, as the other starts are."""
+    with np.errstate(all="ignore"):
+        by_ratios = one * ((other / one) ** share).astype(np.float32)
+    return np.where(one * other > 0, by_ratios, one + share * (other - one))

@@ -24,6 +24,7 @@ from ecosweep.model.model import Model
 
 STARTS_ON_A_FACE = 8
 BELOW, ABOVE = 4, 1.5  # decades about the usual size, over which they are spread
+LOWER = 0.5, 0.02  # further starts, as shares of each fixed point that those have led to
 SETTLING = 16  # seasons from the model's start, which show that size
 ITERATIONS, LONGEST_STEP = 30, 2.0  # the second is in e-folds
 CONVERGED, CLOSED, SAME = 1e-9, 1e-8, 1e-5  # Newton's step; the gap over a season; two points
@@ -37,8 +38,11 @@ def find_fixed_points(
     """``guesses``, of shape (variables, guesses, cells), spare a flow the search from afar."""
     values = level_values(model, cells)
     with np.errstate(all="ignore"):
-        if model.flows:
-            roots = _search(model, values, _starts(model, cells) if guesses is None else guesses)
+        if model.flows and guesses is not None:
+            roots = _search(model, values, guesses, guesses)
+        elif model.flows:
+            starts = _starts(model, cells)
+            roots = _look_below(model, values, _search(model, values, starts, starts))
         else:
             found = find_equilibria(as_flow(model), cells)
             roots = Roots(found.points, found.on_continuum, found.exhaustive)
@@ -103,8 +107,18 @@ def _starts(model: Model, cells: Mapping[str, Array]) -> Array:
     )
 
 
-def _search(model: Model, values: Arrays, guesses: Array) -> Roots:
-    """Newton's method on the logarithms of the populations that one season leaves."""
+def _look_below(model: Model, values: Arrays, roots: Roots) -> Roots:
+    """A threshold of collapse is squeezed between a fixed point and the starts that die out."""
+    found = roots.points
+    lower = [np.where(found.any(axis=0), found * share, np.nan) for share in LOWER]
+    return _search(model, values, np.hstack([found, *lower]), np.hstack([found] * (1 + len(LOWER))))
+
+
+def _search(model: Model, values: Arrays, guesses: Array, retreats: Array) -> Roots:
+    """Newton's method on the logarithms of the populations that one season leaves.
+
+    From a state whose path ends it steps half way back: at first, to that guess's retreat.
+    """
     (size, _, count), tried = guesses.shape, ~np.isnan(guesses[0])
     cell = np.nonzero(tried)[1]
     values, logarithmic = select(values, cell), model.populations[:, None]
@@ -115,6 +129,7 @@ def _search(model: Model, values: Arrays, guesses: Array) -> Roots:
     given = guesses[:, tried]
     mapped = season_map(model, given, values)[0]
     starts = np.where(logarithmic & (mapped == 0), 0, np.where(given == 0, mapped, given))
+    starts, safe = np.where(np.isnan(starts), given, starts), retreats[:, tried]
     usual, gaps = np.where(starts == 0, 1, np.abs(starts)), np.full(len(cell), np.inf)
 
     def system(x: Array, which: Array) -> Linearised:
@@ -139,6 +154,10 @@ def _search(model: Model, values: Arrays, guesses: Array) -> Roots:
         return Linearised(residuals, slopes, np.ones_like(x))
 
     def advance(x: Array, step: Array, which: Array) -> tuple[Array, Array]:
+        ended = np.isnan(step).any(axis=0)
+        safe[:, which] = back = np.where(ended, safe[:, which], x)
+        halfway = np.where(logarithmic, np.log(back / x), (back - x) / usual[:, which]) / 2
+        step = np.where(ended, np.nan_to_num(halfway, posinf=0, neginf=0), step)
         longest = np.abs(step).max(axis=0)
         step = step * np.minimum(LONGEST_STEP / longest, 1)
         x = np.where(logarithmic, x * np.exp(step), x + step * usual[:, which])

@@ -16,8 +16,9 @@ from ecosweep.model.model import Model
 
 SEARCHED = 8  # every so many values of the scan
 BISECTIONS = 24
-CHANGES_IN_A_GAP = 4  # on average over a line, so that a search that flickers does not multiply
+CHANGES_IN_A_GAP = 6  # of the scan, so that a search that flickers does not multiply
 CRITICAL = 2e-3  # the logarithm of a multiplier; beside a fold it goes as the root of the bracket
+EXACT = 1e-5  # the same for an invasion, where another multiplier lies on the circle too
 SAME = 1e-2  # relative: two fixed points that meet; and of a gap of the scan, two sightings
 RARE = 1e-4  # of its largest on the line: a population that is only just there
 
@@ -31,14 +32,13 @@ def find_bifurcations_of_seasons(model: Model, name: str, scan: Array, lines: Ar
         count, len(scan), -1, len(found.points)
     )
     line, left = np.nonzero(census[:, 1:] != census[:, :-1])
-    brackets = {"line": line, "gap": np.diff(scan)[left]}
+    brackets = {"line": line, "gap": np.diff(scan)[left], "origin": np.arange(len(line))}
     for end, at in (("low", left), ("high", left + 1)):
         brackets |= {
             end: scan[at],
             f"census {end}": census[line, at],
             f"points {end}": points[line, at],
         }
-    most = CHANGES_IN_A_GAP * np.bincount(line, minlength=count)
     for _ in range(BISECTIONS if line.size else 0):
         middle = (brackets["low"] + brackets["high"]) / 2
         found = _near(model, select(lines, brackets["line"]) | {name: middle}, brackets)
@@ -51,9 +51,8 @@ def find_bifurcations_of_seasons(model: Model, name: str, scan: Array, lines: Ar
             [brackets | {key + end: each for key, each in there.items()} for end in ("high", "low")]
         )
         changed = np.flatnonzero(halves["census low"] != halves["census high"])
-        brackets = select(
-            halves, changed[rank_in_group(halves["line"][changed]) < most[halves["line"][changed]]]
-        )
+        kept = rank_in_group(halves["origin"][changed]) < CHANGES_IN_A_GAP
+        brackets = select(halves, changed[kept])
 
     sizes = np.fmax.reduce(np.abs(points), axis=(1, 2))
     rows: list[tuple[int, float, int, Array, float]] = []
@@ -163,15 +162,16 @@ def _meeting(model: Model, cells: Arrays, bracket: Arrays, state: Array, sizes: 
 def _sort(model: Model, cells: Arrays, state: Array, angle: float, beside: list[list[int]]) -> int:
     """Return 0 where nothing changes, or the multiplier is only near the circle by chance."""
     counts = sorted(map(len, beside))
-    if angle > CRITICAL:
-        sort = Bifurcation.PERIOD_DOUBLING if angle > np.pi - CRITICAL else Bifurcation.TORUS
-        return sort if beside[0] != beside[1] and counts[0] else 0
     absent = model.populations & (state == 0)
     slopes = season_map(model, state[:, None], model.values(cells))[1][..., 0]
-    if (
-        np.abs(np.linalg.eigvals(np.nan_to_num(slopes[np.ix_(absent, absent)])) - 1) < CRITICAL
-    ).any():
+    invasion = np.linalg.eigvals(np.nan_to_num(slopes[np.ix_(absent, absent)]))
+    if angle > CRITICAL and beside[0] != beside[1] and not (np.abs(invasion - 1) < EXACT).any():
+        sort = Bifurcation.PERIOD_DOUBLING if angle > np.pi - CRITICAL else Bifurcation.TORUS
+        return sort if counts[0] else 0
+    if (np.abs(invasion - 1) < (EXACT if angle > CRITICAL else CRITICAL)).any():
         return Bifurcation.TRANSCRITICAL
+    if angle > CRITICAL:
+        return 0
     if counts[0] == 0:
         return Bifurcation.FOLD if counts[1] > 1 else 0
     if counts == [1, 3]:

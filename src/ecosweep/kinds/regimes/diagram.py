@@ -36,6 +36,7 @@ BRANCHES: dict[str, dict[str, Any]] = {
     "unstable": {"color": ORANGE, "linestyle": (0, (4, 2)), "linewidth": 1.2},
 }
 LONGEST_LINK = 0.2  # of a variable's range: a branch may turn steeply at a fold, but not jump
+APPROACH = np.geomspace(1e-5, 1e-2, 22)  # of the range
 ABSENCE = 0.02  # the distance that a species' absence adds, so that crossing branches keep apart
 
 
@@ -77,17 +78,21 @@ def _draw_equilibria(
     shown, axis, legend = view.variables[: len(group) - 1], view.data[x].values, {}
     # A community has hundreds of unstable branches, which would hide the rest.
     crowded = not model.season and is_community(model)
+    beside = _beside(critical[x].to_numpy(float), axis)
     if crowded or (model.season and model.flows):  # a further search would take too long
         data = view.data.sel(cell).sel(variable=model.variables).isel(eigenvalue=0).sortby(x)
         points = data["equilibria"].transpose("variable", "equilibrium", x).values
         steps, leading = data[x].values, data["eigenvalue_real"].transpose("equilibrium", x).values
         points = np.where(leading < 0 if crowded else model.admits(points), points, np.nan)
+        if model.season and beside.size:
+            finer = np.union1d(steps, beside)
+            after = np.clip(np.searchsorted(steps, finer), 1, len(steps) - 1)
+            guesses = np.hstack([points[..., after - 1], points[..., after]])
+            steps, (points, leading) = finer, _searched(view, cell, x, finer, guesses)
     else:
         scan = spaced(axis.min(), axis.max(), 500, logarithmic=is_logarithmic(axis))
-        steps = np.union1d(scan, critical[x].to_numpy(float))
-        others = {name: np.full(len(steps), value) for name, value in view.numbers(cell).items()}
-        found = steady_states(model, others | {x: steps})
-        points, leading = np.where(admissible(model, found), found.points, np.nan), found.real[0]
+        steps = np.union1d(scan, np.append(beside, critical[x].to_numpy(float)))
+        points, leading = _searched(view, cell, x, steps)
     if crowded:
         critical = critical[_is_marginal(view, x, cell, critical)]
         notes[" Only the stable equilibria are drawn."] = None
@@ -117,6 +122,22 @@ def _draw_equilibria(
     group[-1].axhline(0, color=GREY, linewidth=0.6, zorder=0)
     _tame(group[-1], np.where(np.isnan(points[0]), np.nan, leading))
     return legend
+
+
+def _beside(bifurcations: Array, axis: Array) -> Array:
+    """Return values that close in on each bifurcation, where a branch can be steep."""
+    values = np.add.outer(bifurcations, np.ptp(axis) * np.append(-APPROACH, APPROACH))
+    return np.asarray(values[(values > axis.min()) & (values < axis.max())])
+
+
+def _searched(
+    view: View[RegimesSpec], cell: Selection, x: str, steps: Array, guesses: Array | None = None
+) -> tuple[Array, Array]:
+    """Return the non-negative steady states at each step, and their leading eigenvalues."""
+    model = view.study.at(cell).model
+    others = {name: np.full(len(steps), value) for name, value in view.numbers(cell).items()}
+    found = steady_states(model, others | {x: steps}, guesses)
+    return np.where(admissible(model, found), found.points, np.nan), found.real[0]
 
 
 def _is_marginal(view: View[RegimesSpec], x: str, cell: Selection, critical: pd.DataFrame) -> Array:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ecosweep.arrays import Array, free_name
 from ecosweep.figures.style import BLUE, RED
-from ecosweep.figures.view import Legend, Selection, View, line
+from ecosweep.figures.view import Legend, Selection, View, line, log_axis
 from ecosweep.kinds.regimes.marks import OF_CYCLES, POINT, rows_in
 from ecosweep.kinds.regimes.spec import RegimesSpec
 
@@ -65,7 +65,7 @@ def draw_cycles(
     if curves.empty:
         periods.text(0.5, 0.5, "no cycles", ha="center", transform=periods.transAxes)
     elif column(curves, "period").max() > WIDE * column(curves, "period").min():
-        periods.set_yscale("log")
+        log_axis(periods.yaxis)
     return legend
 
 

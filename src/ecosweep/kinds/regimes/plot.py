@@ -1,4 +1,5 @@
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import matplotlib as mpl
 import numpy as np
@@ -36,8 +37,9 @@ def plot(study: Study[RegimesSpec], data: xr.Dataset, tables: Tables) -> Iterato
     varied = view.varied(view.dims)
     if len(varied) > 1 and min(view.size(name) for name in varied[:2]) > 3:
         regimes = {int(each): each.word for each in Regime}
+        regimes[Regime.NON_PHYSICAL] = "no positive equilibrium"
         caption = "The regime of coexistence in each cell, with the curves of bifurcations."
-        yield _map(view, "regimes", lambda grid: grid["regime"], regimes, caption)
+        yield _map(view, "regimes", partial(_regimes, study), regimes, caption)
         types = {int(each): each.word for each in EquilibriumType if each != EquilibriumType.NONE}
         types |= {DYING_OUT: "a species dies out", NO_COEXISTENCE: "no coexistence"}
         caption = (
@@ -56,6 +58,15 @@ def plot(study: Study[RegimesSpec], data: xr.Dataset, tables: Tables) -> Iterato
         yield diagram(view, varied[0])
     else:
         yield _one_cell(view)
+
+
+def _regimes(study: Study[RegimesSpec], grid: xr.Dataset) -> xr.DataArray:
+    """`regime` asks that every variable be positive. The map asks it of the populations alone."""
+    if study.populations == study.order:
+        return grid["regime"]
+    coexist = (grid["equilibria"].sel(variable=study.populations) > 0).all("variable")
+    sign = np.sign(grid["eigenvalue_real"].where(coexist).min("equilibrium"))
+    return grid["regime"].where(sign.isnull(), Regime.NEUTRAL + sign).astype(int)
 
 
 def _most_stable_type(grid: xr.Dataset) -> xr.DataArray:
@@ -82,11 +93,9 @@ def _map(
         code: (word.replace("_", " "), CATEGORY[word.replace("_", " ")])
         for code, word in words.items()
     }
-    needed = (
-        ["regime"]
-        if name == "regimes"
-        else ["regime", "equilibria", "equilibrium_type", "eigenvalue_real"]
-    )
+    needed = ["regime"]
+    if name != "regimes" or not view.study.model.nonnegative:
+        needed += ["equilibria", "equilibrium_type", "eigenvalue_real"]
     leading = {"eigenvalue": 0} | ({"equilibrium": 0} if view.study.model.nonnegative else {})
     first = view.data[needed].isel(leading, drop=True, missing_dims="ignore")
     areas: Legend = {}

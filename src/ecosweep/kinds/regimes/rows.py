@@ -1,6 +1,6 @@
 """The tables whose rows lie off the grid, from the padded arrays of each line or map."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -15,6 +15,10 @@ from ecosweep.kinds.regimes.spec import CurveSpec, CycleSpec, LineSpec, RegimesS
 
 DIGITS = 7  # that a bifurcation is sure to have, of its column's largest value
 NEUTRAL = 1e-6  # the logarithm of a multiplier that cannot be told from 1
+ON_NO_BRANCH = {
+    "irregular": "chaos or a torus, whose periodic windows are not all followed",
+    "unfollowed": "a stable cycle that lies on no branch, as beyond the third doubling",
+}
 UNFINISHED = {
     Landmark.FAILED: "A branch of cycles could not be followed further, and may go on.",
     Landmark.OUT_OF_TIME: "There are more cycles than could be followed. Narrow the range.",
@@ -33,15 +37,20 @@ def _words(category: type[Category], codes: Array) -> Array:
 
 
 def _in_order(
-    study: Study[RegimesSpec], rows: Arrays, *keys: Array, first: Sequence[Array] = ()
+    study: Study[RegimesSpec],
+    rows: Arrays,
+    *keys: Array,
+    first: Sequence[Array] = (),
+    but: Container[str] = (),
 ) -> Arrays:
-    """Sort by the swept names, with variants in their own order, between the other keys."""
+    """Sort by ``first``, then by the swept names ``but`` those given, and then by the ``keys``.
+    Variants keep their own order. So no table depends on how its rows were sharded."""
     swept = [
         np.array([values.index(label) for label in rows[name]], int)
         if name in study.definitions_swept
         else rows[name]
         for name, values in study.sweep.items()
-        if name in rows
+        if name not in but
     ]
     return select(rows, np.lexsort([*first, *swept, *keys][::-1]))
 
@@ -68,33 +77,22 @@ def bifurcations(study: Study[RegimesSpec], pieces: Pieces) -> Rows:
     """A row per point. Over two parameters, the points lie along the curves."""
     parts = [_flat(r, a, a["type"] > 0, {s.along: a["value"]}) for s, r, a in pieces.of(LineSpec)]
     nothing = {name: np.array(values)[:0] for name, values in study.sweep.items()}
-    nothing |= {
-        "@type": np.zeros(0, int),
-        "@criticality": np.zeros(0, int),
-        "@state": np.zeros((0, len(study.order))),
-    }
-    rows = join(
-        [
-            nothing | dict.fromkeys(("@angular_frequency", "@lyapunov_coefficient"), np.zeros(0)),
-            *parts,
-        ]
-    )
-    rows = select(
-        rows, _distinct([rows["@type"], *(rows[name] for name in study.sweep), *rows["@state"].T])
-    )
+    nothing |= dict.fromkeys(("@type", "@criticality"), np.zeros(0, int))
+    nothing |= dict.fromkeys(("@angular_frequency", "@lyapunov_coefficient"), np.zeros(0))
+    rows = join([nothing | {"@state": np.zeros((0, len(study.order)))}, *parts])
+    keys = [rows["@type"], *(rows[name] for name in study.sweep), *rows["@state"].T]
+    rows = select(rows, _distinct(keys))
     rows = _in_order(study, rows, first=[_words(Bifurcation, rows["@type"])])
     after = {name: rows[f"@{name}"] for name in ("angular_frequency", "lyapunov_coefficient")}
     after["criticality"] = _words(Criticality, rows["@criticality"])
-    return _table(
-        study, "bifurcations", rows, {"type": _words(Bifurcation, rows["@type"])}, after, state=True
-    )
+    before = {"type": _words(Bifurcation, rows["@type"])}
+    return _table(study, "bifurcations", rows, before, after, state=True)
 
 
 def _distinct(keys: list[Array]) -> Array:
     """A point where two lines cross is found on both."""
-    table = np.array(
-        [np.unique(k, return_inverse=True)[1] if k.dtype.kind == "U" else k for k in keys], float
-    ).T
+    numbers = [np.unique(k, return_inverse=True)[1] if k.dtype.kind == "U" else k for k in keys]
+    table = np.array(numbers, float).T
     sizes = np.abs(table).max(axis=0, initial=0)
     rounded = (table / np.where(sizes > 0, sizes, 1)).round(DIGITS) + 0.0
     return np.sort(np.unique(rounded, axis=0, return_index=True)[1])
@@ -110,23 +108,10 @@ def curves(study: Study[RegimesSpec], pieces: Pieces) -> Iterator[Rows]:
     rows = join(parts)
     special = select(rows, rows["@curve"] == 0)
     special = _in_order(study, special, first=[special["@type"]])
-    yield _table(
-        study,
-        "codimension_two",
-        special,
-        {"type": _words(CodimensionTwo, special["@type"])},
-        {},
-        state=True,
-    )
-    # The order of the maps must not depend on how they were sharded.
+    before = {"type": _words(CodimensionTwo, special["@type"])}
+    yield _table(study, "codimension_two", special, before, {}, state=True)
     rows = select(rows, rows["@curve"] > 0)
-    maps = _in_order(
-        study,
-        {n: each for n, each in rows.items() if n not in axes}
-        | {"": np.arange(len(rows["@curve"]))},
-        rows["@curve"],
-    )
-    rows = select(rows, maps[""])
+    rows = _in_order(study, rows, rows["@curve"], but=axes)
     before = {"type": _words(Bifurcation, rows["@type"]), "curve": rows["@curve"].astype(int)}
     yield _table(study, "bifurcation_curves", rows, before, {}, state=True)
 
@@ -137,41 +122,34 @@ def cycles(study: Study[RegimesSpec], pieces: Pieces) -> Iterator[Rows]:
         return
     spec = found[0][0]
     rows = join([_flat(region, arrays, arrays["branch"] >= 0, {}) for _, region, arrays in found])
-    rows = _in_order(
-        study, {n: each for n, each in rows.items() if n != spec.along}, rows["@branch"]
-    )
     rows[spec.along] = rows["@value"]
+    rows = _in_order(study, rows, rows["@branch"], but=[spec.along])
     points, rows = (select(rows, chosen) for chosen in (rows["@branch"] == 0, rows["@branch"] > 0))
 
     swept = select(rows, rows["@swept"] > 0)
     yield _by_variable(study, "cycles", _in_order(study, swept, swept["@branch"]))
     points = _in_order(study, points, first=[_words(Landmark, points["@landmark"])])
-    yield _table(
-        study,
-        "cycle_bifurcations",
-        points,
-        {"type": _words(Landmark, points["@landmark"])},
-        {"period": points["@period"]},
-    )
+    before = {"type": _words(Landmark, points["@landmark"])}
+    yield _table(study, "cycle_bifurcations", points, before, {"period": points["@period"]})
+    yield _branches(study, rows, spec.along)
+    if spec.whole_curves:
+        yield _by_variable(study, "cycle_curves", rows)
 
-    keys = [rows["@branch"], *(rows[name] for name in study.sweep if name != spec.along)]
+
+def _branches(study: Study[RegimesSpec], rows: Arrays, along: str) -> Rows:
+    keys = [rows["@branch"], *(rows[name] for name in study.sweep if name != along)]
     changes = np.any([key[1:] != key[:-1] for key in keys], axis=0)
-    first, last = (
-        select(rows, np.insert(changes, at, True)[: len(keys[0])]) for at in (0, len(changes))
-    )
+    first = select(rows, np.append(True, changes)[: len(keys[0])])
+    last = select(rows, np.append(changes, True)[: len(keys[0])])
     ends = zip(first["@landmark"], last["@landmark"], strict=True)
+    warnings = [" ".join(text for why, text in UNFINISHED.items() if why in pair) for pair in ends]
     after = {
         "begins": _words(Landmark, first["@landmark"]),
         "until": last["@value"],
         "ends": _words(Landmark, last["@landmark"]),
-        "warning": np.array(
-            [" ".join(text for why, text in UNFINISHED.items() if why in pair) for pair in ends],
-            str,
-        ),
+        "warning": np.array(warnings, str),
     }
-    yield _table(study, "cycle_branches", first, {"branch": first["@branch"].astype(int)}, after)
-    if spec.whole_curves:
-        yield _by_variable(study, "cycle_curves", rows)
+    return _table(study, "cycle_branches", first, {"branch": first["@branch"].astype(int)}, after)
 
 
 def _by_variable(study: Study[RegimesSpec], name: str, rows: Arrays) -> Rows:
@@ -194,19 +172,11 @@ def _by_variable(study: Study[RegimesSpec], name: str, rows: Arrays) -> Rows:
 def doubts(study: Study[RegimesSpec], pieces: Pieces) -> dict[str, str]:
     """Return an attribute that warns of attractors which are on no branch, if any were seen."""
     sentences = []
-    for name, what in {
-        "irregular": "chaos or a torus, whose periodic windows are not all followed",
-        "unfollowed": "a stable cycle that lies on no branch, as beyond the third doubling",
-    }.items():
-        seen = [
-            (v, spec.along)
-            for spec, _, arrays in pieces.of(CycleSpec)
-            for v in arrays[name]
-            if v == v
-        ]
+    for name, what in ON_NO_BRANCH.items():
+        lines = ((spec.along, arrays[name]) for spec, _, arrays in pieces.of(CycleSpec))
+        seen = [(value, along) for along, values in lines for value in values[~np.isnan(values)]]
         if seen:
             value, along = min(seen)
-            sentences.append(
-                f"A simulation found {what}, as at {along} = {value:.6g}; `orbits` shows it."
-            )
+            where = f"{along} = {value:.6g}"
+            sentences.append(f"A simulation found {what}, as at {where}; `orbits` shows it.")
     return {"cycles_warning": " ".join(sentences)} if sentences else {}

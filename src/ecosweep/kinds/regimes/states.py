@@ -8,12 +8,14 @@ from ecosweep.dynamics.equilibria import Equilibria, find_equilibria
 from ecosweep.model.model import Model
 
 
-def steady_states(model: Model, cells: Mapping[str, Array]) -> Equilibria:
+def steady_states(
+    model: Model, cells: Mapping[str, Array], guesses: Array | None = None
+) -> Equilibria:
     if not model.season:
         return find_equilibria(model, cells)
     from ecosweep.dynamics.fixed_points import find_fixed_points  # the compiler, which flows spare
 
-    return find_fixed_points(model, cells)
+    return find_fixed_points(model, cells, guesses)
 
 
 def bifurcations(model: Model, name: str, scan: Array, lines: Arrays) -> Arrays:
