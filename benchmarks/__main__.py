@@ -8,12 +8,12 @@ import tempfile
 
 def main() -> int:
     _use_one_thread()  # before any numerical library is loaded
-    from benchmarks import basins, cycles, events, noise, orbits, regimes
+    from benchmarks import basins, cycles, events, fit, noise, orbits, regimes
     from benchmarks.race import run
     from benchmarks.table import HEADER, describe_machine, lines
 
     races = noise.RACES | events.RACES | basins.RACES | regimes.RACES | orbits.RACES
-    races |= cycles.RACES
+    races |= cycles.RACES | fit.RACES
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("rows", nargs="*", metavar="ROW", help=f"any of {', '.join(races)}")
     parser.add_argument("--rounds", type=int, default=5, help="turns that each side takes")
@@ -31,7 +31,11 @@ def main() -> int:
         if not given.cached:
             os.environ["ECOSWEEP_CACHE"] = empty
         for name in given.rows or races:
-            race = races[name]()
+            try:
+                race = races[name]()
+            except FileNotFoundError as error:
+                print(f"| `{name}` | skipped: {error} |", flush=True)
+                continue
             result = run(race, given.rounds, targets_only=given.targets_only)
             print(*lines(name, race, result), sep="\n", flush=True)
             agreed &= not result.disagreed

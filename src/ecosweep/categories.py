@@ -152,3 +152,13 @@ class Landmark(Category):
     @property
     def is_bifurcation(self) -> bool:
         return Landmark.FOLD <= self <= Landmark.BRANCH_POINT
+
+
+class IntervalEnd(Category):
+    """What sets one end of a profile interval."""
+
+    FOUND = auto()  # the likelihood has fallen far enough
+    BOUND = auto()  # the parameter's own range
+    OTHER_BOUND = auto()  # the range of another, which is at its bound there
+    APART = auto()  # it lies beyond a second maximum that is nearly as good
+    UNFINISHED = auto()

@@ -28,6 +28,8 @@ class Result:
     """Its tables by name, `summary` first."""
     warnings: list[str]
     """Why some of its numbers should not be taken at face value."""
+    files: dict[str, str]
+    """The text of its other files by name, such as the `fitted_model.yaml` of a fit."""
     _draw: Callable[[int | None], dict[str, Figure]] = field(repr=False)  # up to so many
 
     def figures(self) -> dict[str, Figure]:

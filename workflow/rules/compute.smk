@@ -1,5 +1,8 @@
 rule compute:
-    """One shard of one study. Its key covers all that decides its numbers, so it has no input."""
+    """One shard of one study. Its key covers all that decides its numbers. Most have no input,
+    but the profiles of a fit wait for its search."""
+    input:
+        jobs.earlier_shards,
     output:
         directory("{results}/shards/{key}.zarr"),
     log:

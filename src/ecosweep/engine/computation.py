@@ -20,9 +20,15 @@ class Computation(Generic[SpecT]):
     spec: type[SpecT]
     arrays: Declared
     load: Callable[[], Compute[SpecT]]
+    # Whether it waits for the study's own computation, on the same grid. Each cell then comes with
+    # that one's arrays, merged over all replicates, under their names with an @ in front.
+    follows: bool = False
 
-    def __call__(self, study: Study[SpecT], region: Region) -> Arrays:
-        arrays = self.load()(study, columns(region), region.replicates)
+    def __call__(
+        self, study: Study[SpecT], region: Region, earlier: Arrays | None = None
+    ) -> Arrays:
+        cells = columns(region) | {f"@{name}": array for name, array in (earlier or {}).items()}
+        arrays = self.load()(study, cells, region.replicates)
         for name, array in arrays.items():
             if len(array) != region.cells or array.ndim != 1 + len(self.arrays[name].dims):
                 raise TypeError(f"{name} has the shape {array.shape}, which is not as declared")

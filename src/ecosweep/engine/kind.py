@@ -43,6 +43,7 @@ class Drawing:
 Gathered: TypeAlias = Iterator[tuple[Region, Mapping[str, Array | str]] | Rows]
 Gather: TypeAlias = Callable[[Study[SpecT], Pieces], Gathered]
 Analyse: TypeAlias = Callable[[Study[SpecT], "Dataset"], "Tables"]
+Export: TypeAlias = Callable[[Study[SpecT], "Dataset"], dict[str, str]]
 Plot: TypeAlias = Callable[[Study[SpecT], "Dataset", "Tables"], Iterator[Drawing]]
 
 
@@ -59,6 +60,7 @@ class Kind(Generic[SettingsT, SpecT]):
     further: tuple[Computation[Any], ...] = ()  # over other grids than the study's own
     gather: Callable[[], Gather[SpecT]]
     analyse: Callable[[], Analyse[SpecT]]
+    export: Callable[[], Export[SpecT]] | None = None  # from `analyse` too; see `Outputs.files`
     plot: Callable[[], Plot[SpecT]]
 
     @property

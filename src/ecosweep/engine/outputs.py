@@ -51,6 +51,7 @@ class Outputs:
     observable: Mapping[str, Output] = field(default_factory=dict)
     # Arrays and columns that take a trailing _ if the user has their name. Others are refused.
     give_way: frozenset[str] = frozenset()
+    files: Mapping[str, str] = field(default_factory=dict)  # of text, with what each holds
 
     def arrays_of(self, study: Study[Spec]) -> dict[str, Output]:
         def named(name: str) -> str:

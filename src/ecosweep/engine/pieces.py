@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from ecosweep.arrays import Arrays, select
+import numpy as np
+
+from ecosweep.arrays import Arrays, join, select
 from ecosweep.engine.cells import positions
 from ecosweep.engine.computation import Task
 from ecosweep.engine.reducers import merge_in_order
@@ -50,6 +52,17 @@ class Pieces:
             labelled = Region(dict(sorted(axes.items())), region.replicates)
             yield labelled, merge_in_order(task.computation.arrays, by_node)
             self.report(done, len(stacks))
+
+
+def by_cell(task: Task, parts: list[Part], region: Region) -> Arrays:
+    """Return a task's arrays in the cells of a region, merged over all replicates."""
+    within = replace(task.study, sweep={name: [*axis] for name, axis in region.axes.items()})
+    whole = Region.whole(within)
+    used = [replace(part, used=part.used & whole) for part in parts]
+    pieces = Pieces([(replace(task, study=within, labels={}), [p for p in used if p.used.volume])])
+    regions, arrays = zip(*pieces(), strict=True)
+    rows = np.concatenate([positions(each, whole) for each in regions])
+    return select(join(list(arrays)), np.argsort(rows))
 
 
 def _stacks(study: Study[Spec], parts: list[Part]) -> list[tuple[Region, list[Part]]]:

@@ -69,6 +69,7 @@ class Draft:
     options: set[str]  # the swept names that are settings, such as `dt`
     folder: Path
     model_observables: dict[str, str]
+    written_model: dict[str, Any]  # its mapping, before the study's values are put in
     used: list[Expr] = field(default_factory=list)  # expressions beside the model's own
 
     @cached_property
@@ -131,9 +132,13 @@ class Draft:
 
     def extinction(self, given: PathSettings) -> dict[str, str]:
         """Check that paths can start, and return where they end."""
+        extinction = self.by_variable(given.extinction, "extinction", constant=True)
+        self.check_start()
+        return extinction
+
+    def check_start(self) -> None:
         model = self.model
         self.used.extend(model.start.values())
-        extinction = self.by_variable(given.extinction, "extinction", constant=True)
         for name, start in zip(model.variables, self.starts, strict=True):
             key = "sweep" if name in self.sweep else "start"
             if not np.isfinite(start).all():
@@ -153,7 +158,6 @@ class Draft:
         for name, event in model.events.items():
             with located("events", name):
                 self._check_clocks(event)
-        return extinction
 
     def _check_clocks(self, event: Event) -> None:
         for first, interval in event.clocks:

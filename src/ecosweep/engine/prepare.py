@@ -76,7 +76,8 @@ def prepare(written: Any, folder: Path, seed: int, kinds: Mapping[str, AnyKind])
         with _in_variant(labels):
             own = mapping | {"definitions": mapping["definitions"] | definitions}
             model = _NO_MODEL if given.model_reference is None else _apply(given, own, grid)
-            draft = Draft(model, grid, list(mapping["variables"]), options, folder, observables)
+            order = list(mapping["variables"])
+            draft = Draft(model, grid, order, options, folder, observables, own)
             check_names(kind, draft, sweep, {})
             check_features(kind, model, kinds)
             for key in durations:
@@ -132,8 +133,9 @@ def prepare(written: Any, folder: Path, seed: int, kinds: Mapping[str, AnyKind])
 def _tasks(kind: AnyKind, study: Study[Spec], drafted: _Drafted) -> list[Task]:
     """A variant's tasks know nothing of the others, so adding one computes only that."""
     computed, labels = study.at(drafted.labels).before_analysis(), drafted.labels
+    once = replace(computed, replicates=1, block=1)
     return [Task(kind.compute, computed, drafted.planned.cost, labels)] + [
-        Task(kind.computation_for(spec), replace(computed, spec=spec, sweep=grid), cost, labels)
+        Task(kind.computation_for(spec), replace(once, spec=spec, sweep=grid), cost, labels)
         for spec, grid, cost in drafted.planned.further
     ]
 

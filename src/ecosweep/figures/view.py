@@ -227,6 +227,7 @@ def log_axis(axis: Any) -> None:
     axis.axes.set(**{f"{axis.axis_name}scale": "log"})
     low, high = axis.get_view_interval()
     if high < 1e3 * low and low > 1e-4 and high < 1e5:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high > 4 * low else MaxNLocator(4))
+        digits = (1, 2, 5) if high < 20 * low else (1, 3) if high < 150 * low else (1,)
+        axis.set_major_locator(LogLocator(subs=digits) if high > 4 * low else MaxNLocator(4))
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(NullFormatter())

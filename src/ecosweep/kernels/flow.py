@@ -182,7 +182,7 @@ def integrate(
         ring = np.full((len(paths) * WIDTH, variables, peaks + 1, variables + 2), np.nan)
         ring[:, :, 0, 0] = 0
         work = aligned(paths.shape[1:]), workspace(rows, len(observables))
-        function(paths, settings, tolerance, budget, saved, records, ring, *work)
+        function(paths, settings, tolerance, budget, np.empty(0), saved, records, ring, *work)
         results = [from_lanes(each, len(chosen)) for each in (paths, saved, records)]
         if peaks and model.hybrid:
             _drop_plateaus(ring[: len(chosen)], results[2][5 * measured :][:variables].T)

@@ -68,7 +68,11 @@ class Formulas:
 
     def constants(self, values: Mapping[str, Array]) -> Array:
         """Return the rows of ``p`` for the parameters' values, with shape (rows, cells)."""
-        return evaluate([0] * len(self._modes) + (list(self._constants) or [0]), values)
+        return evaluate(self.constant_expressions, values)
+
+    @property
+    def constant_expressions(self) -> list[Expr]:
+        return [0] * len(self._modes) + (list(self._constants) or [0])
 
     def text(self, **more_settings: float) -> str:
         rows = len(self._modes) + max(len(self._constants), 1)

@@ -44,15 +44,16 @@ def add_jumps(
 
 def clock_rows(model: Model, values: Mapping[str, Array]) -> Array:
     """Return each clock's first time, its interval or inf, and the number of its event from 1."""
-    rows = [
+    return evaluate(clock_expressions(model), values)
+
+
+def clock_expressions(model: Model) -> list[Expr]:
+    return [
         row
         for number, event in enumerate(model.jumps, 1)
         for clock in event.clocks
-        for row in (clock.first, -1 if clock.interval is None else clock.interval, number)
+        for row in (clock.first, sympy.oo if clock.interval is None else clock.interval, number)
     ]
-    table = evaluate(rows, values)
-    table[1::3] = np.where(table[1::3] < 0, np.inf, table[1::3])
-    return table
 
 
 def held_at(model: Model, begin: Array) -> Array:

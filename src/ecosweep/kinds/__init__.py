@@ -3,6 +3,7 @@
 from ecosweep.engine.kind import AnyKind
 from ecosweep.kinds import (
     basins,
+    fit,
     gillespie,
     noise,
     observed,
@@ -21,5 +22,6 @@ _LISTED: list[AnyKind] = [
     spectrum.KIND,
     orbits.KIND,
     observed.KIND,
+    fit.KIND,
 ]
 KINDS = {kind.name: kind for kind in _LISTED}

@@ -36,3 +36,8 @@ def analyse(kind: AnyKind, study: Study[Spec], data: xr.Dataset, store: Any) -> 
         )
     order = list(kind.outputs.tables).index
     return {name: tables[name].reset_index(drop=True) for name in sorted(tables, key=order)}
+
+
+def export(kind: AnyKind, study: Study[Spec], data: xr.Dataset) -> dict[str, str]:
+    """Return the text of each file that the kind writes beside its tables."""
+    return kind.export()(study, data) if kind.export else {}

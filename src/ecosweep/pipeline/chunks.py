@@ -7,7 +7,8 @@ from typing import Any
 
 import dask
 
-from ecosweep.arrays import Arrays, join
+from ecosweep.arrays import Arrays, join, select
+from ecosweep.engine.cells import positions
 from ecosweep.engine.computation import Task
 from ecosweep.engine.reducers import merge
 from ecosweep.engine.region import Region, nodes
@@ -23,10 +24,12 @@ class Graph:
 
     task: Task
     source: tuple[str, ...] = ()  # files that every worker must have as this process has them
+    earlier: Arrays = field(default_factory=dict)  # if the task follows another; a row per cell
     roots: dict[range, Any] = field(default_factory=dict)
     chunks: list[Any] = field(default_factory=list)
 
     def add(self, region: Region) -> "Graph":
+        self._whole = region
         for node in nodes(region.replicates, self.task.study.block):
             self.roots[node] = self._subgraph(region.over(node.start, node.stop))
         return self
@@ -56,7 +59,8 @@ class Graph:
             return dask.delayed(partial(merge, self.task.computation.arrays))(
                 *map(self._subgraph, halves)
             )
-        chunk = _Chunk(self.task, region, self.source, source_key(self.source))
+        earlier = select(self.earlier, positions(region, self._whole)) if self.earlier else {}
+        chunk = _Chunk(self.task, region, earlier, self.source, source_key(self.source))
         # As a method, which dask does not look into: an axis can have a million values.
         self.chunks.append(dask.delayed(chunk.__call__)())
         return self.chunks[-1]
@@ -66,6 +70,7 @@ class Graph:
 class _Chunk:
     task: Task
     region: Region
+    earlier: Arrays
     source: tuple[str, ...]
     source_key: str
 
@@ -74,7 +79,8 @@ class _Chunk:
             raise JobError("a dask worker has another version of ecosweep. Install the same one.")
         # A computation may know the swept names, but no value beyond its own cells.
         names = {name: [*values[:1]] for name, values in self.region.axes.items()}
-        return self.task.computation(replace(self.task.study, sweep=names), self.region)
+        study = replace(self.task.study, sweep=names)
+        return self.task.computation(study, self.region, self.earlier)
 
 
 def _join_slabs(before: int, slabs: list[Arrays]) -> Arrays:

@@ -11,13 +11,14 @@ from tqdm import tqdm
 from zarr.storage import MemoryStore
 
 from ecosweep.arrays import Arrays
-from ecosweep.engine.pieces import Part, Pieces
+from ecosweep.engine.computation import Task
+from ecosweep.engine.pieces import Part, Pieces, by_cell
 from ecosweep.engine.prepare import Prepared, prepare
 from ecosweep.engine.region import Region
 from ecosweep.errors import InputError
 from ecosweep.kinds import KINDS
 from ecosweep.model.fields import validated
-from ecosweep.pipeline.analysing import analyse, open_data
+from ecosweep.pipeline.analysing import analyse, export, open_data
 from ecosweep.pipeline.chunks import Graph
 from ecosweep.pipeline.config import Config
 from ecosweep.pipeline.gathering import gather
@@ -51,20 +52,23 @@ def _plain(value: Any) -> Any:
 def run_prepared(prepared: Prepared, *, progress: bool = False) -> Result:
     kind, study = prepared.kind, prepared.study
     threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    graphs = [Graph(task).add(Region.whole(task.study)) for task in prepared.tasks]
-    chunks, finished = sum(len(graph.chunks) for graph in graphs), []
+    chunks = sum(len(Graph(task).add(Region.whole(task.study)).chunks) for task in prepared.tasks)
+    finished: list[tuple[Task, list[Part]]] = []
     look: dict[str, Any] = {"desc": kind.name, "bar_format": BAR, "leave": False}
     with tqdm(total=chunks, delay=SECONDS_BEFORE_BAR, disable=not progress, **look) as bar:
-        for graph in graphs:
-            whole, by_node = (
-                Region.whole(graph.task.study),
-                run_locally(graph, threads or 1, bar.update),
-            )
-            finished.append((graph.task, [Part(whole, whole, partial(_read, by_node))]))
+        for task in prepared.tasks:
+            whole, earlier = Region.whole(task.study), {}
+            if task.computation.follows:
+                own = [each for each in finished if each[0].computation is kind.compute]
+                earlier = by_cell(*own[-1], whole)
+            graph = Graph(task, earlier=earlier).add(whole)
+            by_node = run_locally(graph, threads or 1, bar.update)
+            finished.append((task, [Part(whole, whole, partial(_read, by_node))]))
     store = MemoryStore()
     gather(kind, study.before_analysis(), Pieces(finished), store)
     data = open_data(store).load().drop_encoding()
-    return result_of(study, data, analyse(kind, study, data, store))
+    tables = analyse(kind, study, data, store)
+    return result_of(study, data, tables, export(kind, study, data))
 
 
 def _read(by_node: dict[range, Arrays], node: range, names: Iterable[str]) -> Arrays:

@@ -13,8 +13,8 @@ import resource
 import sys
 import time
 import traceback
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -25,7 +25,7 @@ import numpy as np
 from ecosweep.arrays import Array
 from ecosweep.engine.computation import Task
 from ecosweep.engine.kind import AnyKind
-from ecosweep.engine.pieces import Part, Pieces
+from ecosweep.engine.pieces import Part, Pieces, by_cell
 from ecosweep.engine.region import Region
 from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import Cost, Study, input_key
@@ -108,7 +108,11 @@ def compute(job: Job) -> None:
 
     spec, cluster = job.spec(), job.cluster
     region, task = Region.of(**spec["region"]), job.task(spec)
-    graph = Graph(task, tuple(spec["source"]["files"])).add(region)
+    earlier = {}
+    if "follows" in spec:
+        with _finished(job, [spec["follows"]]) as [(leader, parts)]:
+            earlier = by_cell(leader, parts, region)
+    graph = Graph(task, tuple(spec["source"]["files"]), earlier).add(region)
     progress, done = Progress("chunks", job.progress), itertools.count(1)
 
     def advance() -> None:
@@ -131,20 +135,24 @@ def compute(job: Job) -> None:
 
 def gather(job: Job) -> None:
     from ecosweep.pipeline import gathering
+
+    kind, study = job.study()
+    with _finished(job, job.spec(job.cover)["tasks"]) as finished:
+        pieces = Pieces(finished, Progress("parts", job.progress))
+        job.produce(lambda folder: gathering.gather(kind, study, pieces, folder / "data.zarr"))
+
+
+@contextmanager
+def _finished(job: Job, cover: list[dict[str, Any]]) -> Iterator[list[tuple[Task, list[Part]]]]:
+    """Give each task of a cover with its shards, and condemn those that turn out damaged."""
     from ecosweep.pipeline.shards import DamagedShard, StoredShard, is_sound
 
     def part(key: str, used: dict[str, Any]) -> Part:
         shard = StoredShard(job.results.shard(key))
         return Part(shard.region, Region.of(**used), shard.read)
 
-    (kind, study), cover = job.study(), job.spec(job.cover)["tasks"]
     try:
-        finished = [
-            (job.task(each), list(itertools.starmap(part, each["shards"].items())))
-            for each in cover
-        ]
-        pieces = Pieces(finished, Progress("parts", job.progress))
-        job.produce(lambda folder: gathering.gather(kind, study, pieces, folder / "data.zarr"))
+        yield [(job.task(each), [part(*used) for used in each["shards"].items()]) for each in cover]
     except DamagedShard as found:
         paths = (job.results.shard(key) for each in cover for key in each["shards"])
         damaged = [path for path in paths if path == found.path or not is_sound(path)]
@@ -176,6 +184,8 @@ def analyse(job: Job) -> None:
         tables = analysing.analyse(kind, study, data, job.folder / "data.zarr")
         for name, table in tables.items():
             write_table(table, folder / f"{name}.csv")
+        for name, text in analysing.export(kind, study, data).items():
+            (folder / name).write_text(text, encoding="utf-8")
         leave_record(folder, job.stage, study, data)
         return {"tables": list(tables)}
 

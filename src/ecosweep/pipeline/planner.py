@@ -35,6 +35,26 @@ class Frozen:
     inputs: dict[str, bytes] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class _Planned:
+    task: Task
+    family: str  # the key of everything but the cells and replicates
+    shares: list[Share]
+
+    @property
+    def cover(self) -> dict[str, Any]:
+        """The task, and the part of each shard that it uses."""
+        used = {share.key: share.used.as_dict() for share in self.shares}
+        return _described(self.task, self.task.study) | {"shards": used, "labels": self.task.labels}
+
+    def cover_of(self, region: Region) -> dict[str, Any]:
+        study = replace(
+            self.task.study, sweep={name: [*axis] for name, axis in region.axes.items()}
+        )
+        shares = [share for share in self.shares if (share.used & region).cells]
+        return replace(self, task=replace(self.task, study=study), shares=shares).cover
+
+
 def make_plan(layers: ConfigLayers) -> tuple[Plan, Frozen]:
     """Check everything, and write nothing."""
     loaded = load_config(layers)
@@ -94,11 +114,19 @@ def _plan_study(
 
     seconds: dict[str, float] = {}
     families, cover, stored_bytes = [], [], DESCRIPTION_BYTES
+    needs: dict[str, list[str]] = {}
+    own: _Planned | None = None
     for task in prepared.tasks:
-        family, shares = _plan_task(task, prepared, results, jobs, frozen)
-        families.append([family, task.study.sweep, task.labels])
-        used = {share.key: share.used.as_dict() for share in shares}
-        cover.append(_described(task, task.study) | {"shards": used, "labels": task.labels})
+        leader = own if task.computation.follows else None
+        planned = _plan_task(task, leader, prepared, results, jobs, frozen)
+        own = planned if task.computation is prepared.kind.compute else own
+        families.append([planned.family, task.study.sweep, task.labels])
+        cover.append(planned.cover)
+        shares = planned.shares
+        if leader:
+            needs |= {
+                share.key: [*frozen.specs[share.key]["follows"]["shards"]] for share in shares
+            }
         seconds |= {share.key: seconds_for(share.held, task.study, task.cost) for share in shares}
         stored_bytes += task.cost.stored_bytes * Region.whole(task.study).cells
     stored_bytes += DESCRIPTION_BYTES * len(seconds)
@@ -122,22 +150,34 @@ def _plan_study(
     cover_key = f"{keys['gather']}-{key_of([each['shards'] for each in cover])}"
     frozen.specs[cover_key] = {"tasks": cover}
     cells = Region.whole(study).cells
-    return StudyPlan(study.kind, cells, stored_bytes, seconds, cover_key, keys, study.warnings)
+    return StudyPlan(
+        study.kind, cells, stored_bytes, seconds, cover_key, keys, study.warnings, needs
+    )
 
 
 def _plan_task(
-    task: Task, prepared: Prepared, results: Results, jobs: int | None, frozen: Frozen
-) -> tuple[str, list[Share]]:
-    """Return the key of everything but the cells and replicates, and the shards."""
+    task: Task,
+    leader: _Planned | None,
+    prepared: Prepared,
+    results: Results,
+    jobs: int | None,
+    frozen: Frozen,
+) -> _Planned:
+    """The ``leader`` is the task that this one follows, if any."""
     study = task.study
     source = _source("compute", f"{prepared.kind.package}.{task.computation.module}")
     seed = study.seed if prepared.random else 0
     computed = replace(study, seed=seed, sweep={}, order=study.variables)
     family = key_of(replace(computed, replicates=0).as_dict(), sorted(study.sweep), source["key"])
+    if leader:
+        family = key_of(family, leader.family, leader.task.study.replicates)
     shares = plan_shards(study, task.cost, family, results, jobs)
     common = _described(task, computed) | {"source": source}
-    frozen.specs.update({share.key: common | {"region": share.held.as_dict()} for share in shares})
-    return family, shares
+    for share in shares:
+        # No key covers which of the leader's shards are read, as any split gives the same numbers.
+        follows = {"follows": leader.cover_of(share.held)} if leader else {}
+        frozen.specs[share.key] = common | {"region": share.held.as_dict()} | follows
+    return _Planned(task, family, shares)
 
 
 def _described(task: Task, study: Study[Spec]) -> dict[str, Any]:

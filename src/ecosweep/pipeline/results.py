@@ -30,9 +30,11 @@ if TYPE_CHECKING:
 UNFINISHED = "This folder has no tables of its present data. Run the workflow to its end."
 
 
-def result_of(study: Study[Spec], data: xr.Dataset, tables: Tables) -> Result:
+def result_of(
+    study: Study[Spec], data: xr.Dataset, tables: Tables, files: dict[str, str]
+) -> Result:
     warnings = warnings_in(tables) if tables else [UNFINISHED]
-    return Result(data, tables, warnings, partial(_figures, study, data, tables))
+    return Result(data, tables, warnings, files, partial(_figures, study, data, tables))
 
 
 def _figures(
@@ -63,11 +65,13 @@ def open_folder(folder: Path) -> Result:
     if analysed is None:
         analysed = plotted = _record_of_first_release(folder, study, data)
     if analysed["data"] != _identity(data):
-        return result_of(study, data, {})
+        return result_of(study, data, {}, {})
     study = replace(study, spec=study.spec.from_dict(analysed["spec"]))
     if plotted and plotted["data"] == analysed["data"]:
         study = replace(study, style=Style(**plotted["style"]))
-    return result_of(study, data, read_tables(folder, study.kind))
+    paths = (folder / name for name in KINDS[study.kind].outputs.files)
+    files = {path.name: path.read_text(encoding="utf-8") for path in paths if path.is_file()}
+    return result_of(study, data, read_tables(folder, study.kind), files)
 
 
 def _open(folder: Path) -> xr.Dataset:

@@ -122,6 +122,11 @@ class Jobs:
             words += [f"--study={study}", f"--cover={self.plan.studies[study].cover}"]
         return shlex.join(words)
 
+    def earlier_shards(self, wildcards: Any) -> list[str]:
+        studies = self.plan.studies.values()
+        keys = {key for study in studies for key in study.needs.get(wildcards.key, ())}
+        return [ancient(str(self.plan.folder.shard(key))) for key in sorted(keys)]
+
     def shards(self, wildcards: Any) -> list[str]:
         keys = self.plan.studies[wildcards.study].shards
         return [ancient(str(self.plan.folder.shard(key))) for key in keys]
@@ -141,7 +146,8 @@ class Jobs:
         return [*stamps, self._markers["", "report"]] if stamps else []
 
     def behind_file(self, wildcards: Any) -> list[str]:
-        stage = {".zarr": "gather", ".csv": "analyse"}.get(Path(wildcards.file).suffix, "plot")
+        stages = {".zarr": "gather", ".csv": "analyse", ".yaml": "analyse"}
+        stage = stages.get(Path(wildcards.file).suffix, "plot")
         return [self._stamps(wildcards.study, stage)[-1], self._markers[wildcards.study, stage]]
 
     def threads(self, wildcards: Any) -> int:
@@ -186,6 +192,5 @@ def _estimate(results: str, key: str) -> tuple[float, float]:
     if not spec:
         return 0, 0
     region, cost = Region.of(**spec["region"]), spec["cost"]
-    return cost["seconds"] * region.volume / spec["study"]["replicates"], cost[
-        "bytes"
-    ] * region.cells
+    seconds = cost["seconds"] * region.volume / spec["study"]["replicates"]
+    return seconds, cost["bytes"] * region.cells

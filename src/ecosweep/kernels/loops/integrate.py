@@ -1,4 +1,4 @@
-"""Integrate paths, through the ends of seasons and other timed events, and save them at even times.
+"""Integrate paths, through the ends of seasons and other timed events, and save them at some times.
 
 A saved time is reached by a side step that the path does not continue from, so saving changes no
 path.
@@ -72,6 +72,7 @@ def integrate(
     settings: Array,
     tolerance: float,
     budget: int,
+    times: Array,
     saved: Array,
     records: Array,
     peaks: Array,
@@ -79,7 +80,10 @@ def integrate(
     work: Array,
 ) -> None:
     """Advance each group of ``paths`` in place. ``saved`` gets the variables at each time, and the
-    tangent's growth as a number of doublings and a squared length."""
+    tangent's growth as a number of doublings and a squared length.
+
+    The times are even, unless they are given. Then the paths are only saved, and not measured.
+    """
     last = saved.shape[1] - 1
     for group in range(len(paths)):
         held, setting, record = paths[group], settings[group], records[group]
@@ -94,6 +98,8 @@ def integrate(
             target = fma((end - first) / float(last), float(sample), first)
             if SWITCHES:  # rounded once, so that a round time is that of `t >= 0.3` exactly
                 target = first + (end - first) * float(sample) / float(last)
+            if len(times):
+                target = full(times[sample], 1)
             target = target if sample < last else end
             aside = False
             while True:
@@ -104,8 +110,9 @@ def integrate(
                 path, pause = held, where(reached, inf, target)
                 if aside:
                     path, stop, pause = side, where(reached, stop, target), full(inf, 1)
+                measured = not (aside or len(times) > 0)
                 advance(
-                    path, setting, stop, pause, tolerance, budget, not aside, record, maxima, work
+                    path, setting, stop, pause, tolerance, budget, measured, record, maxima, work
                 )
                 if aside:
                     break

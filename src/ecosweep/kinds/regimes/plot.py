@@ -65,8 +65,8 @@ def _regimes(study: Study[RegimesSpec], grid: xr.Dataset) -> xr.DataArray:
     if study.populations == study.order:
         return grid["regime"]
     coexist = (grid["equilibria"].sel(variable=study.populations) > 0).all("variable")
-    sign = np.sign(grid["eigenvalue_real"].where(coexist).min("equilibrium"))
-    return grid["regime"].where(sign.isnull(), Regime.NEUTRAL + sign).astype(int)
+    leading = grid["eigenvalue_real"].where(coexist).min("equilibrium")
+    return grid["regime"].where(leading.isnull(), Regime.NEUTRAL + np.sign(leading)).astype(int)
 
 
 def _most_stable_type(grid: xr.Dataset) -> xr.DataArray:

@@ -1,0 +1,1 @@
+"""Maximum likelihood of a path that is measured with independent errors."""
