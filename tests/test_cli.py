@@ -3,11 +3,15 @@ import os
 
 import jsonschema
 import pytest
+from field_tables import VOLE, YEARS, table
 
 from ecosweep import __version__
 from ecosweep.bundle import BUNDLE, DEFAULT_CONFIG
 from ecosweep.cli import main
+from ecosweep.pipeline.layers import ConfigLayers
+from ecosweep.pipeline.planner import make_plan
 from ecosweep.reading.yaml_text import read_yaml
+from ecosweep.report.page import write_report
 
 
 @pytest.fixture
@@ -100,3 +104,23 @@ def test_run_uses_all_cores_unless_told_and_knows_its_profiles(started, monkeypa
     monkeypatch.setattr(os, "environ", {})
     main(["run", *given])
     assert commands[0][5:] == passed
+
+
+def test_check_and_the_report_say_how_a_table_was_read(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "config.yaml").write_text("studies: {voles: {kind: observed, data: counts.csv}}")
+
+    def planned(heading):
+        (tmp_path / "counts.csv").write_text(table(f"year,vole,{heading}", YEARS, VOLE, "a" * 8))
+        return make_plan(ConfigLayers.of([tmp_path / "config.yaml"], {}))
+
+    (other, _), (plan, frozen) = planned("site"), planned("<b>")
+    assert plan.shards == other.shards
+    assert main(["check"]) == 0
+    assert "\n  Time is 'year', in years: 8 times from 1990 to 1997.\n" in capsys.readouterr().out
+    write_report(
+        frozen.specs[plan.report], {"voles": {"tables": [], "captions": {}}}, tmp_path, tmp_path
+    )
+    assert "left out: &#39;&lt;b&gt;&#39;." in (tmp_path / "report.html").read_text(
+        encoding="utf-8"
+    )

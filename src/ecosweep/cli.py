@@ -135,6 +135,8 @@ def _check(plan: Plan) -> None:
         fields = zip(row, "<<>>>>>", widths, strict=True)
         print("  ".join(f"{text:{side}{width}}" for text, side, width in fields))
     for name, study in plan.studies.items():
+        if study.reading:
+            print(f"How the data of {name} were read:", *study.reading, sep="\n  ")
         for text in study.warnings:
             print(f"Warning, of {name}: {text}")
     stored = size(sum(study.bytes for study in plan.studies.values()))

@@ -29,6 +29,8 @@ class Result:
     warnings: list[str]
     """Why some of its numbers should not be taken at face value."""
     _draw: Callable[[int | None], dict[str, Figure]] = field(repr=False)  # up to so many
+    reading: list[str] = field(default_factory=list)
+    """From :func:`ecosweep.run`, how the study's data file was read."""
 
     def figures(self) -> dict[str, Figure]:
         """Draw the study's figures afresh, to edit and save."""
@@ -41,11 +43,14 @@ class Result:
     def __repr__(self) -> str:
         tables = ", ".join(self.tables) or "none"
         lines = [f"<ecosweep.Result: {self._heading()}>", f"Tables: {tables}"]
+        lines += self.reading
         lines += [f"Warning: {text}" for text in self.warnings]
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
         parts = [f"<p><b>ecosweep.Result</b>: {html.escape(self._heading())}</p>"]
+        if self.reading:
+            parts.append(f"<p>{html.escape(' '.join(self.reading))}</p>")
         for text in self.warnings:
             marked = re.sub(r"`([^`]+)`", r"<code>\1</code>", html.escape(text, quote=False))
             parts.append(f"<p><b>Warning:</b> {marked}</p>")

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from ecosweep.errors import InputError
 from ecosweep.limits import LIMITS
-from ecosweep.reading.series import Form, read_series
+from ecosweep.reading.form import Form
+from ecosweep.reading.series import read_series
 
 HEADER = "year,hare,lynx\n"
 BODY = "1900,30.5,4.25\n1901,1247.2,6.1\n1902,,9.8\n1903,77.4,-35.2\n"

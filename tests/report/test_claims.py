@@ -5,6 +5,7 @@ import pytest
 
 from ecosweep import InputError
 from ecosweep.pipeline.in_memory import prepared_from
+from ecosweep.reading.csv_text import read_table, write_table
 from ecosweep.report.claim_settings import check_claims
 from ecosweep.report.claims import judge
 
@@ -74,9 +75,30 @@ def test_a_row_that_is_not_there_differs_and_says_so(checked):
         ({"where": {"K": 199, "variable": "p"}}, "0.where.K: .*Try 200"),
         ({"where": {"K": 200}}, "0.where: leaves several rows. Give 'variable'"),
         ({"published": {}}, "0.published: needs `above` or `below`"),
+        *(
+            ({"published": text}, "0.published: .* is not a number. Write the number alone")
+            for text in ("6,98", "6.98 years", "~7", "7 ± 0.2", "12%", "> 3", "1 200")
+        ),
+        ({"published": "6.98yr", "tolerance": 0.1}, "0.published: '6.98yr' is not a number"),
         ({"tolerence": 1}, "0.tolerence: .*Did you mean 'tolerance'"),
     ],
 )
 def test_a_faulty_claim_is_refused_before_anything_runs(checked, changes, message):
     with pytest.raises(InputError, match=message):
         checked(**changes)
+
+
+@pytest.mark.parametrize("text", ["", "# none yet\n", "claims:\n"])
+def test_an_empty_file_of_claims_is_refused(tmp_path, text):
+    (tmp_path / "claims.yaml").write_text(text)
+    with pytest.raises(InputError, match=r"claims\.yaml: holds no claims"):
+        check_claims("claims.yaml", tmp_path, {})
+
+
+def test_a_claim_on_a_column_named_like_a_formula_is_judged(tmp_path):
+    (tmp_path / "a.csv").write_text("t,=1+1\n" + "".join(f"{t},{t % 3}\n" for t in range(9)))
+    studies = {"field": prepared_from({"kind": "observed", "data": tmp_path / "a.csv"}, 0)}
+    claim = {"source": "s", "claim": "c", "published": 3, "study": "field", "column": "period"}
+    (claim,), _ = check_claims([claim | {"where": {"variable": "=1+1"}}], Path(), studies)
+    write_table(pd.DataFrame({"variable": ["=1+1"], "period": [3.0]}), tmp_path / "summary.csv")
+    assert judge(claim, lambda *_: read_table(tmp_path / "summary.csv"))["verdict"] == "reproduced"

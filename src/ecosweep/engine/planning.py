@@ -44,6 +44,7 @@ class DataFile:
     path: Path
     columns: list[str]  # they stand in the results in place of the model's variables
     arrays: Arrays
+    reading: list[str] = field(default_factory=list)  # how it was read, in sentences
 
 
 @dataclass(frozen=True)

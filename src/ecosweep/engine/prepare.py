@@ -44,6 +44,7 @@ class Prepared:
     written_model: dict[str, Any]
     description: str
     group: str
+    reading: list[str]  # how its data file was read. No job sees this, so it is in no shard's key.
 
 
 @dataclass(frozen=True)
@@ -124,8 +125,9 @@ def prepare(written: Any, folder: Path, seed: int, kinds: Mapping[str, AnyKind])
         "variants": forms,
         "observables": observables | (written.get("observables") or {}),
     }
+    reading = data.reading if data else []
     return Prepared(
-        kind, study, tasks, planned.random, files, shown, given.description, given.group
+        kind, study, tasks, planned.random, files, shown, given.description, given.group, reading
     )
 
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -64,7 +65,8 @@ def run_prepared(prepared: Prepared, *, progress: bool = False) -> Result:
     store = MemoryStore()
     gather(kind, study.before_analysis(), Pieces(finished), store)
     data = open_data(store).load().drop_encoding()
-    return result_of(study, data, analyse(kind, study, data, store))
+    result = result_of(study, data, analyse(kind, study, data, store))
+    return replace(result, reading=prepared.reading)
 
 
 def _read(by_node: dict[range, Arrays], node: range, names: Iterable[str]) -> Arrays:

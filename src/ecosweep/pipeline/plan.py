@@ -20,6 +20,7 @@ class StudyPlan:
     cover: str  # the key of the spec that says which part of each shard is used
     keys: dict[str, str]  # by stage
     warnings: list[str]
+    reading: list[str]  # how its data file was read
 
 
 @dataclass(frozen=True)

@@ -122,7 +122,9 @@ def _plan_study(
     cover_key = f"{keys['gather']}-{key_of([each['shards'] for each in cover])}"
     frozen.specs[cover_key] = {"tasks": cover}
     cells = Region.whole(study).cells
-    return StudyPlan(study.kind, cells, stored_bytes, seconds, cover_key, keys, study.warnings)
+    return StudyPlan(
+        study.kind, cells, stored_bytes, seconds, cover_key, keys, study.warnings, prepared.reading
+    )
 
 
 def _plan_task(

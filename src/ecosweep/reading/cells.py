@@ -25,6 +25,9 @@ _DATE = re.compile(
     rf"|(\d{{1,4}}[-/. ]*)?{_MONTH}[-/. ,]+(\d\d?[-/, ]+)?\d{{2,4}})([T ,]+\d\d?:\d\d.*)?",
     re.IGNORECASE,
 )
+_SEASON = re.compile(r"(\d{4}|\d\d) ?[-/–] ?(\d{4}|\d\d?)")
+_PERIOD = re.compile(r"\d{4}[- ]?(q[1-4]|w\d\d?)|q[1-4][-/ ]?\d{4}", re.IGNORECASE)
+_HOURS = re.compile(r"\d+:[0-5]\d(:[0-5]\d)?")
 
 
 def is_missing(cell: str) -> bool:
@@ -65,8 +68,23 @@ def is_date(cell: str) -> bool:
     return bool(_DATE.fullmatch(cell))
 
 
+def is_season(cell: str) -> bool:
+    """Whether the cell names two years in a row.
+
+    >>> [is_season(cell) for cell in ("1999/00", "1999-2000", "2000/01", "2000/02")]
+    [True, True, True, False]
+    """
+    years = _SEASON.fullmatch(cell)
+    return years is not None and f"{int(years[1]) + 1:04}".endswith(years[2])
+
+
+def is_calendar_time(cell: str) -> bool:
+    """A date, a season, a quarter such as 2024-Q1, or a week such as 2024-W05."""
+    return is_date(cell) or is_season(cell) or bool(_PERIOD.fullmatch(cell))
+
+
 def is_value(cell: str) -> bool:
-    return is_number(cell) or is_date(cell)
+    return is_number(cell) or is_calendar_time(cell) or bool(_HOURS.fullmatch(cell))
 
 
 def evident_mark(cells: Iterable[str]) -> str | None:

@@ -32,9 +32,17 @@ def read_table(path: Path) -> pd.DataFrame:
     """Only an empty cell is missing: a variable may be called NA."""
     texts = dict.fromkeys(_WORDS, str)
     table = pd.read_csv(path, keep_default_na=False, na_values=[""], dtype=texts, **_EXACT_FLOATS)
+    for name in table.select_dtypes(exclude=["number", "bool"]):
+        guarded = [value for value in table[name].unique() if _is_guarded(value)]
+        if guarded:
+            table[name] = table[name].replace({value: value[1:] for value in guarded})
     if table.empty:  # no value says which columns hold words
         return table.astype(object)
     return table.fillna({"warning": "", "ended_by": "", "criticality": ""})
+
+
+def _is_guarded(cell: Any) -> bool:
+    return isinstance(cell, str) and cell.startswith("'") and _as_text(cell[1:]) == cell
 
 
 def _as_text(cell: Any) -> Any:
@@ -43,7 +51,8 @@ def _as_text(cell: Any) -> Any:
     >>> _as_text("=1+1"), _as_text("-0.5")
     ("'=1+1", '-0.5')
     """
-    if not isinstance(cell, str) or not cell.lstrip().startswith(("=", "+", "-", "@")):
+    # A quote of the text's own is guarded too, so that reading takes off only ours.
+    if not isinstance(cell, str) or not cell.lstrip("'").lstrip().startswith(("=", "+", "-", "@")):
         return cell
     try:
         float(cell)

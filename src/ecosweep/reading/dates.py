@@ -8,11 +8,50 @@ import pandas as pd
 
 from ecosweep.arrays import Array
 from ecosweep.errors import InputError
-from ecosweep.reading.cells import is_date
+from ecosweep.reading.cells import is_date, to_numbers
 
 _NUMERIC = re.compile(r"(\d{1,4})[-/.] ?(\d{1,2})[-/.] ?(\d{1,4})(.*)")
 _PACKED = re.compile(r"(1[6-9]|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?")
-_DAYS = {"days": 1, "weeks": 7, "hours": 1 / 24}
+_DAYS = {"years": 365.25, "months": 365.25 / 12, "weeks": 7, "days": 1}
+_DAYS |= {"hours": 1 / 24, "minutes": 1 / 1440}
+_MONTHS = (
+    "january januar janvier enero janv",
+    "february februar février febrero févr",
+    "march märz mars marzo mär mrz",
+    "april avril abril avr abr",
+    "may mai mayo",
+    "june juni juin junio",
+    "july juli juillet julio juil",
+    "august août agosto ago",
+    "september septembre septiembre sept",
+    "october oktober octobre octubre okt",
+    "november novembre noviembre",
+    "december dezember décembre diciembre dez déc dic",
+)
+_MONTH_NUMBERS = {
+    name: number for number, names in enumerate(_MONTHS, 1) for name in (names[:3], *names.split())
+}
+YEARS = 1500, 2200  # numbers between them may be calendar years
+EXCEL_DAYS = 3000, 80_000  # 1908 to 2119. Smaller numbers under `date` are years, or days elapsed.
+
+
+def month_number(cell: str) -> int | None:
+    return _MONTH_NUMBERS.get(cell.lower().rstrip("."))
+
+
+def from_excel(cells: Array, mark: str) -> Array | None:
+    """Return the dates, if all the cells could be Excel's day numbers."""
+    days = to_numbers(cells, mark)
+    if not ((days > EXCEL_DAYS[0]) & (days < EXCEL_DAYS[1])).all():
+        return None
+    return np.datetime64("1899-12-30", "us") + (days * 86400).round().astype("timedelta64[s]")
+
+
+def in_unit(times: Array, unit: str, given_in: str = "years") -> tuple[Array, str]:
+    """In another unit, times count from the earliest, as dates do."""
+    if unit == given_in:
+        return times, unit
+    return ((times - times.min()) * _DAYS[given_in] / _DAYS[unit]).round(9), unit
 
 
 def are_dates(cells: list[str]) -> bool:

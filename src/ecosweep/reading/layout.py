@@ -1,72 +1,75 @@
 """Finds the table among a file's rows: past titles, comments and units, and short of footnotes."""
 
 import re
-import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 import numpy as np
 
-from ecosweep.arrays import Array
 from ecosweep.errors import InputError
 from ecosweep.limits import check_limit
+from ecosweep.reading.across import times_across, turned
 from ecosweep.reading.cells import is_missing, is_value
-from ecosweep.reading.rows import SAMPLE, SPACES, Row, Rows
+from ecosweep.reading.form import Column, Form
+from ecosweep.reading.grid import TEXT, Grid
+from ecosweep.reading.headings import folded, names_time, time_part, without_unit
+from ecosweep.reading.rows import SAMPLE, SAMPLE_CELLS, SPACES, Row, Rows
 
-_TIME = re.compile(
-    r"t|(time|date|datetime|timestamp|year|yr|month|week|day|hour|generation)s?([ _.].*)?"
-    r"|.*[ _.](date|time)|jahr|datum|zeit|année|año|fecha"
-)
 _UNIT = re.compile(r"[(\[].*[)\]]|.*[/%°].*|units?|counts?|-")
-_TEXT = np.dtypes.StringDType()
+_TOTAL = re.compile(r"(grand )?totals?|sum(me)?|mean|average|gesamt", re.IGNORECASE)
+FEWEST_ROWS = 20  # from which the layout is told, however long they are
 
 
-@dataclass(frozen=True)
-class Grid:
-    names: list[str]  # empty where a column has none
-    cells: Array  # text, (rows, columns)
-    lines: Array  # where in the file each row is
-    valued: list[int]  # the columns that hold numbers or dates
-    delimiter: str
-
-
-def folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
-
-
-def without_unit(name: str) -> str:
-    """
-    >>> without_unit("Algae (10^6 cells/ml)")
-    'algae'
-    """
-    return re.sub(r" ?[(\[].*[)\]]$", "", folded(name))
-
-
-def names_time(name: str) -> bool:
-    return bool(_TIME.fullmatch(without_unit(name)))
-
-
-def find_table(rows: Rows, wanted: Iterable[str]) -> Grid:
-    """``wanted`` are names that the header is expected to hold."""
-    head = list(islice(rows.each, SAMPLE))
+def find_table(rows: Rows, wanted: Iterable[str], form: Form, timing: Sequence[Column]) -> Grid:
+    """``wanted`` are names that the header should hold, and ``timing`` those of the time."""
+    head = _head(rows.each)
     plain = [row for row in head if not row.is_comment]
+    months = len(timing) > 1 and time_part(str(timing[1])) == "month"
+    if form.time_step is None and (across := times_across(plain, months=months)):
+        names = across.header.cells
+        below = chain(head[head.index(across.header) + 1 :], rows.each)
+        series = (row for row in below if _is_series(row, min(across.times)))
+        return turned(across, _grid(series, names, [], rows.delimiter, key=None))
     width, valued = _shape(plain)
-    first = next(row for row in _data_rows(plain, valued[0]))
+    first = _first_row(plain, valued[0], width)
     above = head[: head.index(first)]
     names = _header(above, width, valued, {folded(name) for name in wanted}, rows.delimiter)
-    width = max(width, len(names))
-    check_limit("columns in a data file", width, "Give each time a row, and each species a column.")
     names += [""] * (width - len(names))
+    return _grid(chain(head[len(above) :], rows.each), names, valued, rows.delimiter, valued[0])
 
-    body = _body(chain(head[len(above) :], rows.each), names, valued[0], rows.delimiter)
-    cells, lines = [], []
-    while batch := list(islice(body, 200_000 // width + 1)):
-        cells.append(np.array([row.cells for row in batch], _TEXT))
-        lines.append(np.array([row.line for row in batch]))
+
+def _head(rows: Iterator[Row]) -> list[Row]:
+    head, cells = [], 0
+    for row in islice(rows, SAMPLE):
+        remedy = "Give each time a row, and each species a column."
+        check_limit("columns in a data file", 0 if row.is_comment else len(row.cells), remedy)
+        head.append(row)
+        cells += len(row.cells)
+        if cells > SAMPLE_CELLS and len(head) >= FEWEST_ROWS:
+            break
+    return head
+
+
+def _is_series(row: Row, first_time: int) -> bool:
+    return any(map(is_value, row.cells[first_time:])) and not _TOTAL.fullmatch(row.cells[0])
+
+
+def _grid(
+    rows: Iterator[Row], names: list[str], valued: list[int], delimiter: str, key: int | None
+) -> Grid:
+    notes: list[Row] = []
+    body = _body(rows, names, key, delimiter, notes)
+    cells, places = [], []
+    while batch := list(islice(body, 200_000 // len(names) + 1)):
+        cells.append(np.array([row.cells for row in batch], TEXT))
+        places.append(np.array([(row.line, row.blanks) for row in batch]))
         check_limit("cells in a data file", sum(map(np.size, cells)), "Keep fewer columns or rows.")
-    return Grid(names, np.concatenate(cells), np.concatenate(lines), valued, rows.delimiter)
+    if not cells:
+        raise InputError("holds no table of numbers. Put a row for each species under the times.")
+    lines, blanks = np.concatenate(places).T
+    left_out = [row.line for row in notes]
+    return Grid(names, np.concatenate(cells), lines, blanks, valued, delimiter, left_out)
 
 
 def _shape(rows: list[Row]) -> tuple[int, list[int]]:
@@ -81,7 +84,7 @@ def _shape(rows: list[Row]) -> tuple[int, list[int]]:
     valued = sorted(i for i in values if 2 * values[i] > filled[i] and i < width)
     while valued and 2 * values[valued[0]] <= max(values.values()):
         del valued[0]  # a stray number in the margin
-    if len(full) < 2 or not valued or width < 2:
+    if len(full) < 2 or not valued:
         raise InputError(
             "holds no table of numbers. It needs a column of times and one for each species, "
             "separated by commas, semicolons, tabs or spaces."
@@ -93,14 +96,26 @@ def _cell(row: Row, index: int) -> str:
     return row.cells[index] if index < len(row.cells) else ""
 
 
-def _data_rows(rows: list[Row], key: int) -> Iterator[Row]:
-    """A lone number above the header is a title."""
-    for row, following in zip(rows, [*rows[1:], rows[-1]], strict=True):
-        if is_value(_cell(row, key)) and (
-            sum(map(is_value, row.cells)) > 1 or is_value(_cell(following, key))
-        ):
-            yield row
+def _first_row(rows: list[Row], key: int, width: int) -> Row:
+    """A lone number above the header is a title. The first rows may have gaps."""
+    for place, (row, following) in enumerate(zip(rows, [*rows[1:], rows[-1]], strict=True)):
+        goes_on = is_value(_cell(following, key)) or (width == 1 and is_missing(following.cells[0]))
+        if is_value(_cell(row, key)) and (sum(map(is_value, row.cells)) > 1 or goes_on):
+            while place and _has_a_gap(rows[place - 1], key, width):
+                place -= 1
+            return rows[place]
     raise InputError("holds no table of numbers. Put the times and the species side by side.")
+
+
+def _has_a_gap(row: Row, key: int, width: int) -> bool:
+    """Whether this is a row of the table, with its value in the column ``key`` missing."""
+    if len(row.cells) != width or not is_missing(row.cells[key]):
+        return False
+    if not row.cells[key]:  # as is the corner of many a header
+        return any(map(is_value, row.cells)) and sum(map(str.isalpha, row.cells)) < width / 2
+    return any(map(is_value, row.cells)) or (
+        row.cells[key] != "-" and all(map(is_missing, row.cells[key:]))
+    )
 
 
 def _header(
@@ -109,7 +124,7 @@ def _header(
     def expected(cells: list[str]) -> bool:
         return any(names_time(c) or {folded(c), without_unit(c)} & wanted for c in cells)
 
-    candidates = []
+    candidates, partial = [], []
     for row in above:
         cells = _uncommented(row.cells, width) if row.is_comment else row.cells
         if len(cells) == width - 1 and valued[0] == 0 and expected(cells):
@@ -119,6 +134,8 @@ def _header(
         enough = named >= max(len(valued) - 1, 1 if cells[:1] == [""] else min(len(valued), 2))
         if fits and enough and (expected(cells) or not row.is_comment):
             candidates.append(Row(row.line, cells, row.is_comment))
+        elif fits and not row.is_comment and named > 1 and not any(map(is_value, cells)):
+            partial.append(Row(row.line, cells))  # some columns have no heading
 
     def merit(row: Row) -> tuple[float, ...]:
         filled = [cell for cell in row.cells if cell]
@@ -129,7 +146,7 @@ def _header(
         place = -row.line if known else row.line
         return not row.is_comment, are_names, 2 * units < len(filled), known, place
 
-    header = max(candidates, key=merit, default=Row(0, []))
+    header = max(candidates or partial, key=merit, default=Row(0, []))
     for row in above:
         if row.is_comment or row.line <= header.line:
             continue
@@ -147,25 +164,30 @@ def _uncommented(cells: list[str], width: int) -> list[str]:
     return cells[1:] if not first and len(cells) > width else [first, *cells[1:]]
 
 
-def _body(rows: Iterator[Row], names: list[str], key: int, delimiter: str) -> Iterator[Row]:
-    """Yield rows of one length. Words in place of a time end the table, if no time follows."""
-    width = len(names)
-    notes: list[Row] = []
+def _body(
+    rows: Iterator[Row], names: list[str], key: int | None, delimiter: str, notes: list[Row]
+) -> Iterator[Row]:
+    """Yield rows of one length. Words in place of a time end the table if no time follows, and are
+    left in ``notes``."""
+    width, previous = len(names), ""
     for row in rows:
         if row.is_comment or row.cells == names:
             continue
-        if not _cell(row, key)[:1].isdigit() and _is_note(row, key):
+        if key is not None and not _cell(row, key)[:1].isdigit() and _is_note(row, key, previous):
             notes.append(row)
             check_limit("lines of notes under a table", len(notes), f"See line {notes[0].line}.")
             continue
         for each in (*notes, row):
             yield each if len(each.cells) == width else _fitted(each, width, delimiter)
         notes.clear()
+        previous = row.cells[0]
 
 
-def _is_note(row: Row, key: int) -> bool:
-    """A mistyped time, such as l903 beside its values, is not."""
+def _is_note(row: Row, key: int, previous: str) -> bool:
+    """A mistyped time, such as l903 beside its values, is not. Nor is a row with a gap."""
     start = _cell(row, key)
+    if is_missing(start) and (start or row.cells[0] == previous):
+        return bool(_TOTAL.fullmatch(row.cells[0]))
     mistyped = any(map(str.isdigit, start)) and any(map(is_value, row.cells))
     return any(row.cells[: key + 1]) and not is_value(start) and not mistyped
 
@@ -176,4 +198,4 @@ def _fitted(row: Row, width: int, delimiter: str) -> Row:
         raise InputError(f"{problem} Write NA where a value is missing.")
     if any(row.cells[width:]) and (delimiter or any(map(is_value, row.cells[width:]))):
         raise InputError(f"{problem} Quote a cell that holds the separator, or name the column.")
-    return Row(row.line, (row.cells + [""] * width)[:width])
+    return row._replace(cells=(row.cells + [""] * width)[:width])

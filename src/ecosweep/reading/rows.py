@@ -13,9 +13,12 @@ from typing import Any, NamedTuple
 from ecosweep.errors import InputError, suggest
 from ecosweep.limits import check_limit
 from ecosweep.reading.cells import is_missing, is_value
+from ecosweep.reading.code_pages import foreign_code_page
+from ecosweep.reading.form import Form, setting
 from ecosweep.reading.text import decode
 
 SAMPLE = 400  # rows from which the layout of a file is told
+SAMPLE_CELLS = 100_000  # or fewer rows, if they are very long
 SPACES = " "
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)  # the first of those that do equally well is taken
 _COMMENT = re.compile(r'\s*"?(#(?!N/?[AV])|%|//)')
@@ -28,6 +31,7 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
     is_comment: bool = False
+    blanks: int = 0  # blank lines just above it
 
 
 @dataclass(frozen=True)
@@ -36,21 +40,38 @@ class Rows:
 
     each: Iterator[Row]
     delimiter: str  # empty for a workbook
+    encoding: str | None = None  # if it had to be guessed
 
 
-def split_rows(raw: bytes, sheet: str | None) -> Rows:
+def split_rows(raw: bytes, form: Form) -> Rows:
     if raw.startswith(b"PK\x03\x04"):
-        return Rows(_workbook_rows(raw, sheet), "")
+        return Rows(_workbook_rows(raw, form.sheet), "")
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"is an old or password-protected Excel file. {_SAVE}")
-    if sheet is not None:
+    if form.sheet is not None:
         raise InputError("is not a workbook, so it has no sheets. Remove `sheet`.")
-    text = decode(raw).replace("\0", "")  # fixed-width exports pad with it
+    encoding = foreign_code_page(raw)
+    text = decode(raw, encoding).replace("\0", "")  # fixed-width exports pad with it
     if re.search("[\x01-\x08]", text[:10_000]):
         raise InputError(f"is not a text file. {_SAVE}")
     sample = [line[:10_000] for line in islice(_lines(text), SAMPLE)]
+    sample = sample[: max(20, 2 * SAMPLE_CELLS // max(map(len, sample), default=1))]
     delimiter = max(_DELIMITERS, key=lambda each: _explained(sample, each))
-    return Rows(_text_rows(_lines(text), delimiter), delimiter)
+    if delimiter == "," and form.time_step is not None and _is_one_column(sample, form.decimal):
+        delimiter = ";"
+    return Rows(_text_rows(_lines(text), delimiter), delimiter, encoding)
+
+
+def _is_one_column(sample: list[str], decimal: str | None) -> bool:
+    """Lines such as `12,5` are one number under one heading, and two numbers under two."""
+    lines = [line.strip() for line in sample if line.strip() and not _COMMENT.match(line)]
+    words = [line for line in lines if not is_value(line) and not is_missing(line)]
+    if any("," in line for line in words):
+        return False
+    if decimal is None and not words:
+        problem = f"{next(line for line in lines if ',' in line)!r} may be one number or two."
+        raise InputError(f'{problem} Set `decimal: ","` for one, or `decimal: "."` for two.')
+    return bool(words) or decimal == ","
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -86,6 +107,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 def _text_rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
     numbered, opening = enumerate(lines, 1), re.compile(rf'(^|[{delimiter}]) *"[^"]*$')
+    blanks = 0
     for number, line in numbered:
         is_comment = bool(_COMMENT.match(line))
         while not is_comment and line.count('"') % 2 and opening.search(line):
@@ -96,7 +118,8 @@ def _text_rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
         if len(line) > 10_000:
             check_limit("characters in a line of data", len(line), "Give each time a row.")
         if any(cells := _split(line, delimiter)):
-            yield Row(number, cells, is_comment)
+            yield Row(number, cells, is_comment, blanks)
+        blanks = 0 if any(cells) else blanks + 1
 
 
 def _workbook_rows(raw: bytes, sheet: str | None) -> Iterator[Row]:
@@ -124,7 +147,8 @@ def _chosen_sheet(book: Any, name: str | None) -> Any:
         raise InputError(f"has no sheet {name!r}. {suggest(name, sheets)}")
     filled = [title for title, sheet in sheets.items() if _holds_a_table(sheet)]
     if len(filled) > 1:
-        raise InputError(f"has numbers on the sheets {', '.join(filled)}. Name one with `sheet`.")
+        problem = f"has numbers on the sheets {', '.join(filled)}."
+        raise InputError(f"{problem} Name one with `sheet`, as in {setting('sheet', filled[0])}.")
     return sheets[filled[0]] if filled else book.worksheets[0]
 
 
@@ -135,7 +159,20 @@ def _holds_a_table(sheet: Any) -> bool:
 
 def _sheet_rows(sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs state them wrongly
-    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+    previous = 0
+    for number, values in enumerate(_quietly(sheet.iter_rows(values_only=True)), 1):
         cells = ["" if value is None else " ".join(str(value).split()) for value in values]
         if any(cells):
-            yield Row(number, cells, bool(_COMMENT.match(cells[0])))
+            yield Row(number, cells, bool(_COMMENT.match(cells[0])), number - previous - 1)
+            previous = number
+
+
+def _quietly(rows: Iterator[Any]) -> Iterator[Any]:
+    """openpyxl warns of extensions and odd cells only as it comes to them."""
+    while True:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            batch = list(islice(rows, 100))
+        if not batch:
+            return
+        yield from batch

@@ -1,233 +1,181 @@
 """Time series from a table as someone saved it. What could be read two ways is refused."""
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from ecosweep.arrays import Array
-from ecosweep.errors import InputError, located, suggest
-from ecosweep.reading.cells import (
-    evident_mark,
-    is_date,
-    is_missing,
-    is_number,
-    to_number,
-    to_numbers,
-)
-from ecosweep.reading.dates import are_dates, as_times, read_dates
-from ecosweep.reading.layout import Grid, find_table, folded, names_time, without_unit
-from ecosweep.reading.rows import SAMPLE, split_rows
+from ecosweep.errors import InputError, located
+from ecosweep.limits import check_limit
+from ecosweep.reading import account
+from ecosweep.reading.clock import NO_TIMES, Clock, check_one_clock, find_clock
+from ecosweep.reading.columns import Long, chosen, find_long, measured
+from ecosweep.reading.form import Column, Columns, Form
+from ecosweep.reading.grid import Grid, group_numbers, ranks_within
+from ecosweep.reading.headings import folded
+from ecosweep.reading.labels import Roles, pooled_labels, stacked_labels
+from ecosweep.reading.layout import find_table
+from ecosweep.reading.ordering import check_order, merged
+from ecosweep.reading.rows import split_rows
+from ecosweep.reading.selection import selected
 from ecosweep.reading.text import read_bytes
+from ecosweep.reading.times import counted_times, read_times
+from ecosweep.reading.values import decimal_mark, read_values
 
-Column = str | int  # a heading, or a position counted from 1
-
-_INDEX = re.compile(r"|unnamed: ?0|index|idx|row|id|obs|no\.?|nr\.?|#|x|\.\.\.1")
-_CALENDAR = re.compile(r"time|date|year|month|week|day|hour")
-_CODES = (-99, -999, -9999, -99.9, -99.99, -999.9)
-
-
-@dataclass(frozen=True)
-class Form:
-    """What a file may leave open."""
-
-    sheet: str | None = None
-    decimal: str | None = None
-    date_order: str | None = None
-    time_unit: str | None = None
-    missing: Sequence[str] = ()
-    sort_time: bool = False
+_NOTHING_SAID = Form()
+_FEWER = "Choose some with `columns`."
 
 
 @dataclass(frozen=True)
 class Series:
-    times: Array  # increasing
+    times: Array  # increasing; with repeated measurements, never decreasing
     columns: dict[str, Array]  # NaN where a value is missing
-    lines: Array  # where in the file each time is
+    lines: Array  # where in the file each row is; the first line, if it is made of several
     time_unit: str  # empty if the file does not say
+    reading: list[str] = field(default_factory=list)  # how the file was read, in sentences
+    value_lines: dict[str, Array] = field(default_factory=dict)  # of each value, by column
 
 
 def read_series(
     path: Path,
-    time_column: Column | None = None,
-    columns: Sequence[Column] | Mapping[str, Column] = (),
-    form: Form = Form(),
+    time_column: Column | Columns | None = None,
+    columns: Columns = (),
+    form: Form = _NOTHING_SAID,
+    *,
+    repeats: bool = False,
+    prefer: Sequence[str] = (),
 ) -> Series:
-    """``columns`` may map new names to columns. By default it is every column of numbers."""
-    listed = list(columns.values() if isinstance(columns, Mapping) else columns)
-    wanted = [name for name in (time_column, *listed) if isinstance(name, str)]
+    """``columns`` may map new names to columns. By default it is those named as in ``prefer``, or
+    without that every column of numbers. With ``repeats``, rows at one time stay apart."""
+    asked = _each(columns) or list(prefer)
+    timing = _each(time_column)
+    wanted = [*timing, *asked, *form.where, *(form.long["names"] if form.long else ())]
     raw = read_bytes(path, "bytes in a data file")
     with located(file=path):
-        grid = find_table(split_rows(raw, form.sheet), wanted)
-        clock = _time_index(grid) if time_column is None else _index_of(grid, time_column)
-        chosen = _chosen(grid, columns, clock)
-        mark = form.decimal or _decimal_mark(grid, [clock, *chosen.values()])
-        values = {name: _numbers(grid, index, mark, form) for name, index in chosen.items()}
+        rows = split_rows(raw, form)
+        whole = find_table(rows, [name for name in wanted if isinstance(name, str)], form, timing)
+        grid = selected(whole, form.where)
+        clock = find_clock(grid, time_column, form, [*map(str, asked)])
+        long = find_long(grid, clock, form, asked)
+        if long:
+            grid, sources = _long_sources(grid, long, columns, prefer)
+        else:
+            sources = _wide_sources(grid, clock, columns, prefer)
+            if time_column is None or not columns:
+                check_one_clock(grid, clock, [index for index, _ in sources.values()])
+        read = sorted({index for index, _ in sources.values()})
+        mark = form.decimal or decimal_mark(whole, [*clock.indices, *read])
+        values = {name: _values(grid, *source, mark, form) for name, source in sources.items()}
         if not columns:
             values = {name: each for name, each in values.items() if not np.isnan(each).all()}
         if not values:
-            raise InputError("has no column of numbers beside the time. Add one for each species.")
-        return _timed(grid, clock, values, mark, form)
+            raise InputError(f"has no column of numbers beside the time. Add one. {NO_TIMES}")
+        roles = Roles(clock, long, read, bool(asked))
+        series = _timed(grid, roles, values, mark, form, repeats)
+        series.reading.extend(account.of_columns(whole, roles, sources, series.columns, form))
+        series.reading.extend(account.of_rows(whole, grid, form, rows.encoding))
+        return series
 
 
-def _title(grid: Grid, index: int) -> str:
-    return " ".join(grid.names[index].split()) or f"column_{index + 1}"
+def _each(given: Column | Columns | None) -> list[Column]:
+    if given is None or isinstance(given, str | int):
+        return [] if given is None else [given]
+    return list(given.values() if isinstance(given, Mapping) else given)
 
 
-def _index_of(grid: Grid, column: Column) -> int:
-    titles = [_title(grid, index) for index in range(len(grid.names))]
-    for spelling in (str, folded, without_unit):
-        asked = str(column) if spelling is str else folded(str(column))
-        found = [index for index, title in enumerate(titles) if spelling(title) == asked]
-        if len(found) > 1:
-            places = " and ".join(str(index + 1) for index in found)
-            raise InputError(f"columns {places} are both {column!r}. Rename one, or give a number.")
-        if found:
-            return found[0]
-    if isinstance(column, int):
-        if 1 <= column <= len(titles):
-            return column - 1
-        raise InputError(f"has no column {column}. They are counted from 1 to {len(titles)}.")
-    raise InputError(f"has no column {column!r}. {suggest(column, titles)}")
+def _wide_sources(
+    grid: Grid, clock: Clock, columns: Columns, prefer: Sequence[str]
+) -> dict[str, account.Source]:
+    usual = [] if columns else measured(grid, clock)
+    if prefer:  # a variable may be called like a label
+        names = set(map(folded, prefer))
+        alike = {index for index, title in enumerate(grid.titles) if folded(title) in names}
+        usual = sorted({*usual, *(alike & set(grid.valued)) - set(clock.indices)})
+    places = chosen(grid.titles, usual, columns, prefer, "column")
+    check_limit("columns to analyse", len(places), _FEWER)
+    for name, index in places.items():
+        if index in clock.indices:
+            raise InputError(f"{name!r} is the time. Name another as `time_column`. {NO_TIMES}")
+    return {name: (index, None) for name, index in places.items()}
 
 
-def _sample(grid: Grid, index: int) -> list[str]:
-    """Return the first cells that are not missing."""
-    filled = (cell for cell in grid.cells[:, index] if not is_missing(cell))
-    return [cell for _, cell in zip(range(SAMPLE), filled, strict=False)]
-
-
-def _counts_rows(grid: Grid, index: int) -> bool:
-    cells = _sample(grid, index)
-    if not _INDEX.fullmatch(folded(grid.names[index])) or not all(map(str.isdecimal, cells)):
-        return False
-    return index == 0 and cells[0] in ("0", "1") and _increases(cells)
-
-
-def _increases(cells: list[str]) -> bool:
-    if cells and is_date(cells[0]):
-        return True
-    mark = evident_mark(cells) or "."
-    return bool((np.diff(np.array([to_number(cell, mark) for cell in cells], float)) > 0).all())
-
-
-def _time_index(grid: Grid) -> int:
-    named = [index for index in grid.valued if names_time(grid.names[index])]
-    rising = [index for index in grid.valued if _increases(_sample(grid, index))]
-    if named and (named[0] == grid.valued[0] or set(named) & set(rising)):
-        return next((index for index in named if index in rising), named[0])
-    first, *rest = grid.valued
-    if rest and _counts_rows(grid, first) and (named or rest[0] in rising):
-        if any(grid.names):
-            return named[0] if named else rest[0]
-        problem = "has no header, and either of its first two columns could be the time."
-        raise InputError(f"{problem} Set `time_column` to 1 or 2.")
-    return first if first in rising or not named else named[0]
-
-
-def _chosen(
-    grid: Grid, columns: Sequence[Column] | Mapping[str, Column], clock: int
-) -> dict[str, int]:
-    if isinstance(columns, Mapping) and columns:
-        pairs = [(name, _index_of(grid, column)) for name, column in columns.items()]
-    elif columns:
-        indices = [(column, _index_of(grid, column)) for column in columns]
-        pairs = [(c.strip() if isinstance(c, str) else _title(grid, i), i) for c, i in indices]
-    else:
-        pairs = [(_title(grid, index), index) for index in _measured(grid) if index != clock]
-    names = [name for name, _ in pairs]
-    for name, index in pairs:
-        if index == clock:
-            raise InputError(f"{name!r} is the time. Name another column as `time_column`.")
-        if names.count(name) > 1:
-            raise InputError(f"two columns are called {name!r}. Rename one, or choose `columns`.")
-    return dict(pairs)
-
-
-def _measured(grid: Grid) -> Iterator[int]:
-    for index, name in enumerate(grid.names):
-        cells = _sample(grid, index)
-        numeric = 2 * sum(map(is_number, cells)) > len(cells)
-        if (
-            numeric
-            and not _counts_rows(grid, index)
-            and not _CALENDAR.fullmatch(without_unit(name))
-        ):
-            yield index
-
-
-def _decimal_mark(grid: Grid, indices: list[int]) -> str:
-    for index in indices:
-        if mark := evident_mark(grid.cells[:, index]):
-            return mark
-    # Where semicolons separate the cells, a point is as likely to group thousands.
-    for sign in ",." if grid.delimiter == ";" else ",":
-        for index in indices:
-            for row in np.flatnonzero(np.strings.find(grid.cells[:, index], sign) >= 0)[:SAMPLE]:
-                if is_number(cell := grid.cells[row, index]):
-                    problem = (
-                        f"line {grid.lines[row]}: {cell!r} may hold a decimal mark or thousands."
-                    )
-                    raise InputError(f'{problem} Set `decimal: ","` or `decimal: "."`.')
-    return "."
-
-
-def _numbers(grid: Grid, index: int, mark: str, form: Form) -> Array:
-    values, title = to_numbers(grid.cells[:, index], mark), _title(grid, index)
-    for row in np.flatnonzero(np.isnan(values)):
-        if not is_missing(cell := grid.cells[row, index]) and cell not in form.missing:
-            problem = f"line {grid.lines[row]}: {cell[:40]!r} under {title!r} is not a number"
-            if to_number(cell, mark) is None and is_number(cell):
-                raise InputError(f"{problem} with the decimal mark {mark!r}. Use one throughout.")
-            raise InputError(f"{problem} that can be used. Correct it, or list it under `missing`.")
-    codes = [to_number(code, ".") for code in form.missing]
-    values[np.isin(values, [code for code in codes if code is not None])] = np.nan
-    negative = np.flatnonzero(values < 0)
-    if negative.size and np.isin(values[negative], _CODES).all():
-        code = f"{values[negative[0]]:g}"
-        problem = f"line {grid.lines[negative[0]]}: {code} under {title!r} looks like a code."
-        raise InputError(f"{problem} If it means that there is no value, set `missing: [{code}]`.")
-    return values + 0.0
-
-
-def _timed(grid: Grid, clock: int, values: dict[str, Array], mark: str, form: Form) -> Series:
-    absent = np.array([is_missing(cell) for cell in grid.cells[:, clock]])
-    measured = ~np.isnan(list(values.values())).all(axis=0)
-    if (orphans := absent & measured).any() or absent.all():
-        problem = f"line {grid.lines[orphans.argmax()]} has no time under {_title(grid, clock)!r}."
+def _long_sources(
+    grid: Grid, long: Long, columns: Columns, prefer: Sequence[str]
+) -> tuple[Grid, dict[str, account.Source]]:
+    """Also drop the rows of names that are not asked for, whose faults then do not matter."""
+    names = long.name_of_rows(grid)
+    if (nameless := (names == "") & ~grid.absent(long.values)).any():
+        problem = f"line {grid.lines[nameless.argmax()]} has no {grid.titles[long.names[0]]!r}."
         raise InputError(f"{problem} Fill it in, or remove the line.")
-    cells, lines = grid.cells[~absent, clock].tolist(), grid.lines[~absent]
-    if are_dates(cells):
-        times, unit = as_times(read_dates(cells, lines, form.date_order), form.time_unit)
+    titles = [name for name in dict.fromkeys(names.tolist()) if name]
+    spellings = {folded(title): title for title in titles}
+    if not isinstance(columns, Mapping) and [*map(folded, map(str, columns))] == [
+        folded(grid.titles[long.values])
+    ]:
+        columns = () if folded(str(columns[0])) not in spellings else columns
+    places = chosen(titles, range(len(titles)), columns, prefer, "name")
+    check_limit("columns to analyse", len(places), _FEWER)
+    for title in titles:
+        other = spellings[folded(title)]
+        if (
+            len(title) > 2
+            and other != title
+            and {title, other} & {titles[i] for i in places.values()}
+        ):
+            problem = f"line {grid.lines[(names == other).argmax()]} has {other!r} for {title!r}."
+            raise InputError(f"{problem} Spell each name in one way.")
+    kept = np.logical_or.reduce([names == titles[index] for index in places.values()])
+    rows = {name: names[kept] == titles[index] for name, index in places.items()}
+    return grid.take(kept), {name: (long.values, rows[name]) for name in places}
+
+
+def _values(grid: Grid, index: int, rows: Array | None, mark: str, form: Form) -> Array:
+    own = slice(None) if rows is None else rows
+    values = np.full(len(grid.lines), np.nan)
+    values[own] = read_values(
+        grid.cells[own, index], grid.lines[own], grid.titles[index], mark, form
+    )
+    return values
+
+
+def _timed(
+    grid: Grid, roles: Roles, values: dict[str, Array], mark: str, form: Form, repeats: bool
+) -> Series:
+    clock, timed = roles.clock, _rows_with_times(grid, roles.clock, values)
+    grid, values = grid.take(timed), {name: column[timed] for name, column in values.items()}
+    rows = len(grid.lines)
+    names = group_numbers([roles.long.name_of_rows(grid)] if roles.long else [], rows)
+    if form.time_step is None:
+        times = read_times(grid, clock, mark, form)
     else:
-        times = to_numbers(grid.cells[~absent, clock], mark)
-        if (faulty := np.isnan(times)).any():
-            row = faulty.argmax()
-            problem = f"line {lines[row]}: {cells[row][:40]!r} is not a time like those above it."
-            raise InputError(f"{problem} Correct it, or start the line with # to skip it.")
-        stated = re.search(r"\b(year|month|week|day|hour)s?\b", folded(grid.names[clock]))
-        unit = form.time_unit or (f"{stated[1]}s" if stated else "")
-    values = {name: column[~absent] for name, column in values.items()}
-    if (steps := np.diff(times) <= 0).any():
-        if form.sort_time:
-            return _sorted(Series(times, values, lines, unit))
-        row = steps.argmax() + 1
-        fault = "repeats" if times[row] == times[row - 1] else "runs backwards"
-        raise InputError(
-            f"line {lines[row]}: time {fault}, with {cells[row]} after {cells[row - 1]} under "
-            f"{_title(grid, clock)!r}. Correct or remove the line, name another `time_column`, or "
-            "set `sort_time: true` to sort the rows and average those of one time."
-        )
-    return Series(times, values, lines, unit)
+        runs = group_numbers([names, *(grid.cells[:, i] for i in stacked_labels(grid))], rows)
+        times = counted_times(grid, runs, form.time_step, form)
+    slots = group_numbers([times.values, names], rows)
+    labels = pooled_labels(grid, roles, slots, form, repeats=repeats)
+    if clock.indices and not form.sort_time:
+        groups = group_numbers([names, *(grid.cells[:, i] for i in labels if repeats)], rows)
+        check_order(grid, clock, times.values, groups, repeats=repeats)
+
+    places = group_numbers([times.values, ranks_within(slots)] if repeats else [times.values], rows)
+    first = np.unique(places, return_index=True)[1]
+    lines = dict.fromkeys(values, grid.lines[first])
+    for name, column in values.items():
+        lines[name][places[~np.isnan(column)]] = grid.lines[~np.isnan(column)]
+    reading = account.of_times(grid, times, slots, labels, repeats=repeats)
+    columns = merged(places, values)
+    return Series(times.values[first], columns, grid.lines[first], times.unit, reading, lines)
 
 
-def _sorted(series: Series) -> Series:
-    times, first, place = np.unique(series.times, return_index=True, return_inverse=True)
-    with np.errstate(invalid="ignore"):
-        means = {
-            name: np.bincount(place, np.nan_to_num(values)) / np.bincount(place, ~np.isnan(values))
-            for name, values in series.columns.items()
-        }
-    return Series(times, means, series.lines[first], series.time_unit)
+def _rows_with_times(grid: Grid, clock: Clock, values: Mapping[str, Array]) -> Array:
+    timed = np.ones(len(grid.lines), bool)
+    filled = ~np.isnan(list(values.values())).all(axis=0)
+    for index in clock.indices:
+        timed &= ~grid.absent(index)
+        if (orphans := ~timed & filled).any() or not timed.any():
+            problem = (
+                f"line {grid.lines[orphans.argmax()]} has no time under {grid.titles[index]!r}."
+            )
+            raise InputError(f"{problem} Fill it in, or remove the line.")
+    return timed

@@ -39,13 +39,14 @@ def read_bytes(path: Path, limit: str = "bytes in a config or model file") -> by
             raise InputError(f"cannot be read: {error.strerror}. Check its permissions.") from None
 
 
-def decode(raw: bytes) -> str:
+def decode(raw: bytes, code_page: str | None = None) -> str:
     r"""Decode UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252. Lines end in ``\n``.
 
     >>> decode("α: 1\r\n".encode("utf-16"))
     'α: 1\n'
     """
     encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), "utf-8")
+    encoding = code_page or encoding
     head = raw[:2000]
     if encoding == "utf-8" and head.count(0) > len(head) / 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"

@@ -13,6 +13,7 @@ import yaml
 
 from ecosweep.errors import InputError, located
 from ecosweep.limits import check_limit
+from ecosweep.reading.code_pages import LANGUAGES, foreign_code_page
 from ecosweep.reading.text import decode, read_bytes
 
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
@@ -24,6 +25,12 @@ _INVISIBLE = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u200b
 def read_yaml(path: Path) -> Any:
     raw = read_bytes(path)
     with located(file=path):
+        # A guess at the code page could put wrong titles on figures. In comments it is harmless.
+        if page := foreign_code_page(re.sub(rb"(?m)(^|[ \t])#.*", b"", raw)):
+            problem = (
+                f"is not in UTF-8, but seems to be in the encoding {page} ({LANGUAGES[page]})."
+            )
+            raise InputError(f"{problem} Save it as UTF-8.")
         return parse_yaml(decode(raw))
 
 

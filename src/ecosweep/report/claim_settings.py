@@ -1,6 +1,7 @@
 """Claims as they are written, checked against what their studies will produce."""
 
 import math
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -21,6 +22,9 @@ from ecosweep.model.fields import (
     worded,
 )
 from ecosweep.reading.yaml_text import read_yaml
+
+# A number with a comma, a unit, an error or a sign such as ~, which would be compared as a word.
+_NEARLY_A_NUMBER = re.compile(r"([<>≤≥~≈=]+|ca?\.|about)? ?[-+−]?[.,]?\d[\d.,]*(\W.*)?")
 
 
 class Bounds(Section):
@@ -94,6 +98,8 @@ def check_claims(
     listed = read_yaml(file) if file else given
     claims = []
     with located(file=file):
+        if file and listed in (None, {"claims": None}):
+            raise InputError("holds no claims. Add one, or remove `claims` from the config.")
         if isinstance(listed, Mapping) and list(listed) == ["claims"]:
             listed = listed["claims"]
         if not isinstance(listed, list | None):
@@ -102,6 +108,7 @@ def check_claims(
             with located(index):
                 claim = validated(Claim, entry).model_dump()
                 claim["table"] = claim["table"] or "summary"
+                _check_published(claim)
                 _check_pick(claim, studies)
                 if divisor := claim["divided_by"]:
                     inherited = {key: divisor[key] or claim[key] for key in Pick.model_fields}
@@ -112,6 +119,19 @@ def check_claims(
                         _check_pick(inherited, studies)
             claims.append(claim)
     return claims, [file] if file else []
+
+
+def _check_published(claim: Mapping[str, Any]) -> None:
+    if not isinstance(word := claim["published"], str):
+        return
+    numeric = ("tolerance", "relative_tolerance", "divided_by", "reduce")
+    has_digits = any(map(str.isdigit, word))
+    if _NEARLY_A_NUMBER.fullmatch(word) or (has_digits and any(claim[key] for key in numeric)):
+        raise InputError(
+            f"{word!r} is not a number. Write the number alone, with a decimal point and no unit, "
+            "as in 6.98, or give bounds such as {above: 6}.",
+            "published",
+        )
 
 
 def _check_pick(pick: Mapping[str, Any], studies: Mapping[str, Prepared]) -> None:

@@ -31,6 +31,7 @@ def outline(prepared: Prepared) -> dict[str, Any]:
         "kind": study.kind,
         "description": prepared.description,
         "group": prepared.group,
+        "reading": prepared.reading,
         "title": study.style.title,
         "model": {
             "description": written.get("description", ""),

@@ -9,7 +9,7 @@ from ecosweep.kinds.observed.settings import Settings
 from ecosweep.kinds.observed.spec import FEWEST_POINTS, ObservedSpec
 from ecosweep.kinds.stochastic.planning import check_estimated, checked_noise
 from ecosweep.limits import check_limit
-from ecosweep.reading.layout import folded, without_unit
+from ecosweep.reading.headings import folded, without_unit
 from ecosweep.reading.series import Series
 
 
@@ -33,7 +33,8 @@ def plan(given: Settings, draft: Draft) -> Planned[ObservedSpec]:
     )
     values = np.array([columns[name] for name in sorted(columns)], float)
     values[np.isnan(values)] = np.nan  # one bit pattern, as the bytes are hashed
-    data = DataFile(path, list(columns), {"times": series.times.astype(float), "values": values})
+    arrays = {"times": series.times.astype(float), "values": values}
+    data = DataFile(path, list(columns), arrays, series.reading)
     seconds = 0.5 * len(columns) + 2e-5 * values.size + 2 * len(given.estimate)
     return Planned(spec, Cost(seconds, 32 * values.size), random=True, data=data)
 
@@ -52,7 +53,6 @@ def _plan_noise(given: Settings, draft: Draft) -> str | dict[str, str] | None:
 
 def _check_values(series: Series, given: Settings) -> None:
     check_limit("saved times", len(series.times), "Average neighbouring rows.")
-    check_limit("columns to analyse", len(series.columns), "Choose some with `columns`.")
     counts = {name: np.count_nonzero(~np.isnan(each)) for name, each in series.columns.items()}
     if max(counts.values()) < FEWEST_POINTS:
         problem = f"has only {max(counts.values())} values in a column."
@@ -62,8 +62,9 @@ def _check_values(series: Series, given: Settings) -> None:
     for name, values in series.columns.items():
         if given.transform == "log" and (values <= 0).any():
             row = (values <= 0).argmax()
+            line = series.value_lines[name][row]
             raise InputError(
-                f"line {series.lines[row]}: {values[row]:g} under {name!r} has no logarithm. Use "
+                f"line {line}: {values[row]:g} under {name!r} has no logarithm. Use "
                 "`transform: none`, add a constant to the column, or list it under `missing`."
             )
 

@@ -33,8 +33,6 @@ class Settings(TableSettings):
     """Parameters of the model or the noise to fit to the spectra."""
     measurement_error: bool = True
     """Whether that fit gives each column independent errors, of a variance that it estimates."""
-    sort_time: bool = False
-    """Whether to sort the rows by time and average those of one time, rather than refuse them."""
 
     @property
     def model_reference(self) -> Any:

@@ -1,0 +1,106 @@
+"""The time of each row, as a number."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ecosweep.arrays import Array
+from ecosweep.errors import InputError
+from ecosweep.reading.cells import is_season, to_numbers
+from ecosweep.reading.clock import Clock
+from ecosweep.reading.dates import are_dates, as_times, from_excel, in_unit, read_dates
+from ecosweep.reading.form import Form, listed
+from ecosweep.reading.grid import Grid, ranks_within
+from ecosweep.reading.headings import stated_unit, time_word
+from ecosweep.reading.time_parts import joined_times
+
+_QUARTER = re.compile(r"(?=.*(\d{4}))(?=.*q([1-4])).{6,7}", re.IGNORECASE)
+_WEEK = re.compile(r"(\d{4})[- ]?w(\d\d?)", re.IGNORECASE)
+_DURATION = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
+
+
+class Times(NamedTuple):
+    values: Array
+    unit: str  # empty if the file does not say
+    source: str  # where they come from, in words
+
+
+def read_times(grid: Grid, clock: Clock, mark: str, form: Form) -> Times:
+    source = listed([grid.titles[index] for index in clock.indices])
+    if clock.parts:
+        columns = dict(zip(clock.parts, clock.indices, strict=True))
+        return Times(*joined_times(grid, columns, form), f"made of {source}")
+    (index,) = clock.indices
+    source = "across the top" if grid.turned and index == len(grid.names) - 2 else source
+    cells = grid.cells[:, index].tolist()
+    if (years := _seasons(cells, grid.lines)) is not None:
+        source += f" (seasons: {cells[0]} is {years[0]:g})"
+        return Times(*in_unit(years, form.time_unit or "years"), source)
+    for pattern, share in ((_QUARTER, 1 / 4), (_WEEK, 7 / 365.25)):
+        if pattern.fullmatch(cells[0]):
+            year, part = _groups(pattern, cells, grid.lines)
+            return Times(*in_unit(year + (part - 1) * share, form.time_unit or "years"), source)
+    if _DURATION.fullmatch(cells[0]):
+        days = np.array([3600, 60, 1]) @ _groups(_DURATION, cells, grid.lines) / 86400
+        return Times(*in_unit(days, form.time_unit or "hours", "days"), f"{source} (hours:minutes)")
+    if are_dates(cells):
+        dates = read_dates(cells, grid.lines, form.date_order)
+        source += f" (dates from {dates.min().astype('M8[D]')} to {dates.max().astype('M8[D]')})"
+        return Times(*as_times(dates, form.time_unit), source)
+
+    times = to_numbers(grid.cells[:, index], mark)
+    _require(~np.isnan(times), cells, grid.lines)
+    is_dated = time_word(grid.names[index]) in ("date", "datetime", "timestamp")
+    if is_dated and (serial := from_excel(grid.cells[:, index], mark)) is not None:
+        source += f" (Excel's day numbers, from {serial.min().astype('M8[D]')})"
+        if form.time_unit in (None, "days"):
+            return Times(times, "days", source)
+        return Times(*as_times(serial, form.time_unit), source)
+    return Times(times, form.time_unit or stated_unit(grid.names[index]), source)
+
+
+def counted_times(grid: Grid, groups: Array, step: float, form: Form) -> Times:
+    """Rows are a step apart, within each of the ``groups``."""
+    source = f"not in the file: rows are {step:g} apart"
+    places = ranks_within(groups)
+    if len(grid.lines) > 1 and not groups.any():
+        # A spreadsheet saves an empty row as a blank line. Some programs put one after every row.
+        gaps = grid.blanks[1:] // (grid.blanks[1:].min() + 1)
+        gaps -= gaps.min()
+        places += np.concatenate([[0], np.cumsum(gaps)])
+        source += " (a blank line counts as a row with no values)" if gaps.any() else ""
+    return Times(places * step, form.time_unit or "", source)
+
+
+def _seasons(cells: list[str], lines: Array) -> Array | None:
+    """2000/01 could be a month, but not if 2001/02 and 2002/03 follow it."""
+    if not any(map(is_season, cells[:3])):
+        return None
+    distinct = set(cells)
+    if 2 * sum(map(is_season, distinct)) <= len(distinct):
+        return None
+    _require(np.array([is_season(cell) for cell in cells]), cells, lines)
+    years = np.array([re.split(r"\D", cell)[0] for cell in cells], float)
+    if years.max() < 100:  # the century turns in the widest gap between them
+        start = _after_widest_gap(np.unique(years))
+        years = start + (years - start) % 100
+        years += 1900 if years.min() >= 40 else 2000
+    return years
+
+
+def _after_widest_gap(years: Array) -> float:
+    return float(years[((years - np.roll(years, 1)) % 100).argmax()])
+
+
+def _groups(pattern: re.Pattern[str], cells: list[str], lines: Array) -> Array:
+    matches = [pattern.fullmatch(cell) for cell in cells]
+    _require(np.array([match is not None for match in matches]), cells, lines)
+    return np.array([match.groups("0") for match in matches if match], float).T
+
+
+def _require(valid: Array, cells: list[str], lines: Array) -> None:
+    if not valid.all():
+        row = valid.argmin()
+        problem = f"line {lines[row]}: {cells[row][:40]!r} is not a time like those above it."
+        raise InputError(f"{problem} Correct it, or start the line with # to skip it.")
