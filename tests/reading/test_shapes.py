@@ -33,7 +33,7 @@ def test_names_in_a_long_table_are_chosen_like_columns(reader):
     text = stacked("animal", "Vole", "Hare") + "1990,stoat,lost\n"
     assert_reads(reader(text, columns={"H": "hare"}), H=HARE)
     assert_reads(reader(text, prefer=["vole", "lynx"]), vole=VOLE)
-    with pytest.raises(InputError, match="no name 'hair'. Did you mean|no name 'hair'. Choose"):
+    with pytest.raises(InputError, match=r"no name 'hair'.*Hare"):
         reader(text, columns=["hair"], long={"names": "animal", "values": "count"})
 
 

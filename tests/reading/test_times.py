@@ -35,7 +35,7 @@ def test_row_numbers_are_neither_time_nor_a_species(reader, numbers, index, time
         table("Lfd,vole,Zeitpunkt", STEPS + 1, VOLE, YEARS),
         table(",Unnamed: 0,year,vole", STEPS, STEPS + 5, YEARS, VOLE),
         table("plot,year,vole", [3] * 8, YEARS, VOLE),
-        table("time,vole,Year", STEPS + 1, VOLE, YEARS).replace("time", "record"),
+        table("record,vole,Year", STEPS + 1, VOLE, YEARS),
         table("year,month,vole", YEARS, [6, 7, 6, 6, 8, 7, 6, 6], VOLE),
         table("year,vole", YEARS[::-1], VOLE[::-1]),
         table(
@@ -173,7 +173,6 @@ def test_excel_day_numbers(reader):
         (table("", VOLE), {"column_1": VOLE}),
         (table("vole", VOLE).replace("\n", "\n\n"), {"vole": VOLE}),
         (table("vole", ["NA", *VOLE[1:7], "NA"]), {"vole": [np.nan, *VOLE[1:7], np.nan]}),
-        (table("vole", [52, 31, "", *VOLE[3:]]), {"vole": [52, 31, np.nan, *VOLE[3:]]}),
         (table("vole,hare", VOLE, HARE), {"vole": VOLE, "hare": HARE}),
         (table("vole,hare", ["", *VOLE[1:]], HARE), {"vole": [np.nan, *VOLE[1:]], "hare": HARE}),
         (table("vole", [f"{count},5" for count in VOLE]), {"vole": np.add(VOLE, 0.5)}),
@@ -183,6 +182,11 @@ def test_a_file_with_no_times(reader, text, columns):
     (series,) = reader.following(text, "no column of times")
     assert_reads(series, STEPS, **columns)
     assert_reads(reader(text, time_step=0.5), STEPS / 2, **columns)
+
+
+def test_a_blank_line_among_bare_numbers_takes_its_time(reader):
+    series = reader(table("vole", [52, 31, "", 48, 60]), time_step=1)
+    assert_reads(series, [0, 1, 3, 4], vole=[52, 31, 48, 60])
 
 
 def test_bare_numbers_with_commas_are_questioned(reader):

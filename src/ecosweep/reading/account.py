@@ -38,7 +38,7 @@ def of_columns(
         sentences.append(f"Each series is named under {names}{values}.")
     described = []
     for name, column in read.items():
-        title, gaps = grid.titles[sources[name][0]], np.count_nonzero(np.isnan(column))
+        title, gaps = grid.titles[sources[name][0]], int(np.isnan(column).sum())
         origin = "" if long or title == name else f" from {title!r}"
         missing = f", {gaps:,} missing" if gaps else ""
         described.append(f"{name!r}{origin} ({_counted(len(column) - gaps, 'value')}{missing})")

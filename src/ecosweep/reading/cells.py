@@ -27,7 +27,7 @@ _DATE = re.compile(
 )
 _SEASON = re.compile(r"(\d{4}|\d\d) ?[-/–] ?(\d{4}|\d\d?)")
 _PERIOD = re.compile(r"\d{4}[- ]?(q[1-4]|w\d\d?)|q[1-4][-/ ]?\d{4}", re.IGNORECASE)
-_HOURS = re.compile(r"\d+:[0-5]\d(:[0-5]\d)?")
+_HOURS = re.compile(r"\d+:[0-5]\d(:[0-5]\d)?( ?[AaPp][Mm])?")
 
 
 def is_missing(cell: str) -> bool:

@@ -5,7 +5,7 @@ import re
 LANGUAGES = {"cp932": "Japanese", "cp1251": "Cyrillic", "cp949": "Korean", "gbk": "Chinese"}
 # Western words have few bytes above 127, and those stand among plain letters.
 _NOT_WESTERN = re.compile(
-    rb"[\xc0-\xff]{3}|[\xa1-\xff]{4}|[\x81\x83\x8d\x8f\x90\x9d]|[\x82\x88-\x8c\x8e][\x9f-\xff]"
+    rb"(?<![A-Za-z])[\xc0-\xff]{3}|[\xa1-\xff]{4}|[\x81\x83\x8d\x8f\x90\x9d]|[\x82\x88-\x8c\x8e][\x9f-\xff]"
     rb"|(?<![A-Za-z])[\xb0-\xff][\xa1-\xff](?![A-Za-z])"
     rb"|(?<![A-Za-z])([\x88-\x9f][\x40-\xfc]){2}[\x80-\xff]"
 )

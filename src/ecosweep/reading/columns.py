@@ -46,8 +46,12 @@ def measured(grid: Grid, clock: Clock) -> list[int]:
     others = [
         index
         for index in range(len(grid.names))
-        if index not in clock.indices and grid.is_numeric(index) and not grid.counts_rows(index)
+        if index not in (*clock.indices, *grid.selectors)
+        and grid.is_numeric(index)
+        and not grid.counts_rows(index)
     ]
+    if others[:1] == [0] and others[1:] and clock.indices and grid.runs_on(0):
+        del others[0]  # a running number, whatever its heading
     values = [index for index in others if not _is_time(grid, index, clock)]
     return [index for index in values if not names_label(grid.names[index])] or values
 
@@ -92,7 +96,7 @@ def find_long(grid: Grid, clock: Clock, form: Form, asked: Collection[Column]) -
     times = group_numbers([grid.cells[:, index] for index in clock.indices], len(grid.lines))
     if not holding and len(measured(grid, clock)) > 1 and times.max() + 1 == len(times):
         return None
-    return _with_values(grid, clock, (max(found, key=lambda index: len(cells[index])),))
+    return _with_values(grid, clock, (_most_telling(grid, found),))
 
 
 def _by_row(grid: Grid, clock: Clock, likely: list[int], labels: list[int]) -> Long | None:
@@ -102,8 +106,12 @@ def _by_row(grid: Grid, clock: Clock, likely: list[int], labels: list[int]) -> L
         candidates = [i for i in range(len(grid.names) - 2) if i not in clock.indices]
     if not candidates:
         return None
-    names = max(candidates, key=lambda index: len(set(grid.cells[:, index].tolist())))
-    return Long((names,), len(grid.names) - 1)
+    return Long((_most_telling(grid, candidates),), len(grid.names) - 1)
+
+
+def _most_telling(grid: Grid, labels: list[int]) -> int:
+    """Return the label with the most different names, in words if possible."""
+    return max(labels, key=lambda i: (len(set(grid.cells[:, i].tolist())), not grid.is_numeric(i)))
 
 
 def _with_values(grid: Grid, clock: Clock, names: tuple[int, ...]) -> Long:

@@ -26,6 +26,7 @@ class Grid:
     valued: list[int]  # the columns that hold numbers or dates
     delimiter: str
     notes: Sequence[int] = ()  # the lines below the table that were left out
+    selectors: Sequence[int] = ()  # the columns whose values `where` lists
     turned: bool = False  # whether the file has times across the top: here the last column but one
 
     @cached_property

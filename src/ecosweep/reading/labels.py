@@ -1,6 +1,6 @@
 """Rows at one time that differ in a label, such as a site, belong to different series."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,7 +51,7 @@ def pooled_labels(
         and (differs := grid.cells[:, index] != grid.cells[first, index]).any()
         and _is_label(grid, index, slots, index in numbers)
     }
-    named = {grid.index_of(key) for key, v in form.where.items() if not isinstance(v, Mapping)}
+    named = grid.selectors
     pooled = [index for index in differing if _may_pool(grid.names[index], index in named, repeats)]
     # What follows from the listed labels, as a latitude does from a site, needs no listing.
     listed_ones = [grid.cells[:, index] for index in pooled if index in named]
@@ -129,7 +129,8 @@ def _remedy(grid: Grid, index: int, roles: Roles, form: Form, repeats: bool) -> 
             long = Long((*(roles.long.names if roles.long else ()), index), read[0])
             remedies.append(f"To read each as a series of its own, set {long.as_setting(grid)}.")
     keep = f"To keep one of {listed(values)}, set {keeping(values[:1])}."
-    remedies.insert(len(remedies) if _rank(grid, index)[:2] != (True, True) else 0, keep)
+    if not (remedies and _is_time(grid, index)):
+        remedies.insert(len(remedies) if names_species(grid.names[index]) else 0, keep)
     if _may_pool(grid.names[index], True, repeats):
         every = keeping(values if len(values) <= MOST_LISTED else [ANY])
         remedies.append(

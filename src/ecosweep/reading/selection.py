@@ -1,6 +1,7 @@
 """Keeps the rows that `where` asks for."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,8 @@ def selected(grid: Grid, where: Mapping[str, Any]) -> Grid:
         kept &= holds[places]
     if not kept.any():
         raise InputError(f"no row meets all of {where_setting(where)}. Change or remove a part.")
-    return grid.take(kept)
+    selectors = [grid.index_of(key) for key in where if not isinstance(where[key], Mapping)]
+    return replace(grid.take(kept), selectors=selectors)
 
 
 def where_setting(where: Mapping[str, Any]) -> str:

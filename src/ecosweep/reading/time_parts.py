@@ -13,8 +13,10 @@ from ecosweep.reading.form import Form, listed, setting
 from ecosweep.reading.grid import Grid
 from ecosweep.reading.headings import time_part
 
-PARTS = ("date", "year", "season", "quarter", "month", "week", "day_of_year", "day")
-PARTS += ("time", "hour", "minute", "second")
+PARTS = (
+    *("date", "year", "season", "quarter", "month", "week", "day_of_year", "day"),
+    *("time", "hour", "minute", "second"),
+)
 _RANGES = {
     "year": (1, 9999),
     "quarter": (1, 4),

@@ -42,8 +42,8 @@ def read_times(grid: Grid, clock: Clock, mark: str, form: Form) -> Times:
             year, part = _groups(pattern, cells, grid.lines)
             return Times(*in_unit(year + (part - 1) * share, form.time_unit or "years"), source)
     if _DURATION.fullmatch(cells[0]):
-        days = np.array([3600, 60, 1]) @ _groups(_DURATION, cells, grid.lines) / 86400
-        return Times(*in_unit(days, form.time_unit or "hours", "days"), f"{source} (hours:minutes)")
+        hours = np.array([3600, 60, 1]) @ _groups(_DURATION, cells, grid.lines) / 3600
+        return Times(*in_unit(hours, form.time_unit or "hours", "hours"), source)
     if are_dates(cells):
         dates = read_dates(cells, grid.lines, form.date_order)
         source += f" (dates from {dates.min().astype('M8[D]')} to {dates.max().astype('M8[D]')})"

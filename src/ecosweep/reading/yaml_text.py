@@ -31,7 +31,7 @@ def read_yaml(path: Path) -> Any:
                 f"is not in UTF-8, but seems to be in the encoding {page} ({LANGUAGES[page]})."
             )
             raise InputError(f"{problem} Save it as UTF-8.")
-        return parse_yaml(decode(raw))
+        return parse_yaml(decode(raw, foreign_code_page(raw)))
 
 
 def parse_yaml(text: str) -> Any:
