@@ -1,6 +1,7 @@
 """The ``ecosweep`` command."""
 
 import argparse
+import io
 import json
 import os
 import re
@@ -28,6 +29,8 @@ BYTES_PER_SECOND = 100e6
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a file's headings may be in any script
+        sys.stdout.reconfigure(errors="backslashreplace")
     parser = _parser()
     given, rest = parser.parse_known_args(arguments)
     if rest and given.command != "run":

@@ -217,7 +217,21 @@ def test_a_workbook_is_limited_by_its_unpacked_size(tmp_path, monkeypatch):
         read_series(path)
 
 
-PIECES = [*'\n\n,,;\t "#-.', "1", "23", "4.5", "NA", "year", "x", "2020-01-02", "3/4/21", "\n7,8\n"]
+PIECES = [
+    *'\n\n,,;\t "#-.',
+    "1",
+    "23",
+    "4.5",
+    "NA",
+    "year",
+    "x",
+    "month",
+    "species",
+    "1999/00",
+    "2020-01-02",
+    "3/4/21",
+    "\n7,8\n",
+]
 
 
 @settings(max_examples=300)

@@ -134,6 +134,7 @@ def across(corner, times, vole="vole", hare="hare"):
         across("id,Binomial,Latitude,Units", YEARS, "4,vole,60.1,n", "9,hare,61.5,n"),
         across("species", [f"{year}/{year % 100 + 1}" for year in YEARS]),
         across("species", [f"{year}-01-01" for year in YEARS]),
+        table("", *zip([*YEARS, "species"], [*VOLE, "vole"], [*HARE, "hare"], strict=True)),
         across("species", [*YEARS, "Total"]).replace("44\n", "44,289\n"),
         "Counts, 1990 to 1997\n\n" + across("species", YEARS) + "Total" + ",9" * 8 + "\nSource: us",
     ],
@@ -158,6 +159,21 @@ def test_other_times_across_the_top(reader):
 def test_numbered_series_are_not_times_across_the_top(reader):
     series = reader(table("year,1,2,3,4", YEARS, VOLE, HARE, VOLE, HARE))
     assert (series.times.tolist(), len(series.columns)) == (YEARS, 4)
+
+
+@pytest.mark.parametrize("headings", ["step,lake,run", "sample,species,second", "doy,2001,2002"])
+def test_counts_under_a_heading_like_a_label_are_read(reader, headings):
+    _, first, second = headings.split(",")
+    counts = [3, 4, 3, 5] * 2
+    series = reader(table(headings, range(8), counts, HARE))
+    assert_reads(series, range(8), **{first: counts, second: HARE})
+
+
+def test_sites_that_never_share_a_time_are_pointed_out(reader):
+    series = reader(table("day,site,n", range(8), "ab" * 4, VOLE))
+    assert (
+        "Rows that differ under 'site' are read together. `where` can part them." in series.reading
+    )
 
 
 def test_columns_without_a_heading(reader):

@@ -7,7 +7,8 @@ import numpy as np
 from ecosweep.arrays import Array
 from ecosweep.reading.form import Form, listed
 from ecosweep.reading.grid import Grid
-from ecosweep.reading.labels import Roles
+from ecosweep.reading.headings import names_identifier
+from ecosweep.reading.labels import Roles, stacked_labels
 from ecosweep.reading.selection import where_setting
 from ecosweep.reading.times import Times
 
@@ -53,6 +54,18 @@ def of_columns(
         if index not in used and (grid.names[index] or grid.sample(index))
     ]
     return [*sentences, f"Columns left out: {listed(left, 20)}."] if left else sentences
+
+
+def of_labels(grid: Grid, roles: Roles) -> list[str]:
+    """Sites that were never visited on one day clash nowhere, so their mixing would go unseen."""
+    taken = {*roles.values, *(roles.long.names if roles.long else ())}
+    return [
+        f"Rows that differ under {grid.titles[index]!r} are read together. `where` can part them."
+        for index in stacked_labels(grid)
+        if index not in taken
+        and grid.distinct(index) > 1
+        and not names_identifier(grid.names[index])
+    ]
 
 
 def of_rows(whole: Grid, kept: Grid, form: Form, encoding: str | None) -> list[str]:

@@ -15,7 +15,6 @@ from ecosweep.reading.rows import Row
 FEWEST_TIMES = 4  # fewer rising numbers in a row are too often chance
 _YEAR = re.compile(r"(?:x|y|yr|year)?[ _.]?(\d{4})(?:\.0| \[.*\])?", re.IGNORECASE)  # R adds the X
 _COUNTED = re.compile(r"(t|time|day|week|month|year|hour|generation)[ _.]?(\d+(?:\.\d+)?)", re.I)
-_PARTS_OF_A_YEAR = ("season", "quarter", "month", "week", "day_of_year")
 
 
 @dataclass(frozen=True)
@@ -25,12 +24,13 @@ class Across:
     times: dict[int, str]  # by column
 
 
-def times_across(head: list[Row], *, months: bool) -> Across | None:
-    """Look at the first row that holds several values or times. Names of ``months`` count only on
-    request, as each could as well be a series of its own."""
+def times_across(head: list[Row], *, in_parts: bool) -> Across | None:
+    """Look at the first row that holds several values or times. Years beside numbered months, or
+    months beside years, could as well be series of their own, so they count only if time is
+    asked for ``in_parts``."""
     for row, below in pairwise(head):
-        found = _years(row) or _dates(row) or _counted(row, below) or (months and _months(row))
-        if found and _is_header(found, below):
+        found = _years(row) or _dates(row) or _counted(row, below) or (in_parts and _months(row))
+        if found and _is_header(found, below, in_parts):
             return found
         if sum(map(is_value, row.cells)) > 2 or all(map(is_value, (row.cells[0], below.cells[0]))):
             break
@@ -78,15 +78,13 @@ def _months(row: Row) -> Across | None:
     return Across(row, "month", times) if len(times) > 1 else None
 
 
-def _is_header(found: Across, below: Row) -> bool:
+def _is_header(found: Across, below: Row, in_parts: bool) -> bool:
     cells = found.header.cells
     if any(is_value(cell) for index, cell in enumerate(cells) if index not in found.times):
         return False
     if found.heading == "month":
         return True
-    # Under `date`, a column of dates makes the headings the names of series.
-    first = cells[0]
-    if time_part(first) not in (None, *_PARTS_OF_A_YEAR) and is_value(below.cells[0]):
+    if time_part(cells[0]) and is_value(below.cells[0]) and not in_parts:
         return False
     return not (_years(below) or _dates(below))
 
@@ -94,7 +92,8 @@ def _is_header(found: Across, below: Row) -> bool:
 def turned(across: Across, grid: Grid) -> Grid:
     """``grid`` holds the rows under the header."""
     timed = list(across.times)
-    labels = list(range(timed[0]))  # what follows the times is a total or a remark
+    after = range(timed[-1] + 1, len(grid.names))  # numbers there are totals
+    labels = [*range(timed[0]), *(i for i in after if grid.sample(i) and not grid.is_numeric(i))]
     rows, count = len(grid.lines), len(timed)
     row, column = np.tile(np.arange(rows), count), np.repeat(np.arange(count), rows)
     if across.heading == "month":
@@ -102,9 +101,9 @@ def turned(across: Across, grid: Grid) -> Grid:
     times = np.array(list(across.times.values()), TEXT)[column]
     cells = np.column_stack([grid.cells[:, labels][row], times, grid.cells[:, timed][row, column]])
     names = [grid.names[index] for index in labels]
-    if names and (not names[0] or time_part(names[0]) == time_part(across.heading) is not None):
+    if timed[0] and (not names[0] or time_part(names[0]) == time_part(across.heading) is not None):
         names[0] = "name"  # the corner cell heads the times, and not the column under it
-    valued = [index for index in labels if is_value(grid.cells[0, index])]
+    valued = [place for place, index in enumerate(labels) if is_value(grid.cells[0, index])]
     return Grid(
         [*names, across.heading, "value"],
         cells,

@@ -25,7 +25,7 @@ _DATE = re.compile(
     rf"|(\d{{1,4}}[-/. ]*)?{_MONTH}[-/. ,]+(\d\d?[-/, ]+)?\d{{2,4}})([T ,]+\d\d?:\d\d.*)?",
     re.IGNORECASE,
 )
-_SEASON = re.compile(r"(\d{4}|\d\d) ?[-/–] ?(\d{4}|\d\d?)")
+_SEASON = re.compile(r"(?:[Ww]inter |[Ss]eason )?(\d{4}|\d\d) ?[-/–] ?(\d{4}|\d\d?)")
 _PERIOD = re.compile(r"\d{4}[- ]?(q[1-4]|w\d\d?)|q[1-4][-/ ]?\d{4}", re.IGNORECASE)
 _HOURS = re.compile(r"\d+:[0-5]\d(:[0-5]\d)?( ?[AaPp][Mm])?")
 

@@ -10,8 +10,8 @@ from ecosweep.errors import InputError
 from ecosweep.reading.cells import is_calendar_time
 from ecosweep.reading.dates import YEARS
 from ecosweep.reading.form import Column, Columns, Form, listed, setting
-from ecosweep.reading.grid import Grid, group_numbers
-from ecosweep.reading.headings import names_label, names_time, time_part, time_word
+from ecosweep.reading.grid import Grid
+from ecosweep.reading.headings import names_label, names_time, stated_unit, time_part, time_word
 from ecosweep.reading.time_parts import PARTS, calendar_in, parts_of
 
 MOSTLY = 0.8  # of the steps. A clock with typos or restarts has more that rise; a cycle has half.
@@ -61,7 +61,8 @@ def evident_clock(grid: Grid, measured: Collection[str], *, may_be_shuffled: boo
         raise InputError(f"has one column of numbers, and so no column of times. {NO_TIMES}")
     named = [i for i in valued if names_time(grid.names[i]) or _holds_dates(grid, i)]
     named = [index for index in named if grid.titles[index] not in measured] or named
-    plain = [i for i in named if time_part(grid.names[i]) or _holds_dates(grid, i)]
+    vague = (None, "second", "season")  # counts may be of a second brood, or made in winter
+    plain = [i for i in named if time_part(grid.names[i]) not in vague or _holds_dates(grid, i)]
     first = next((i for i in valued if not grid.counts_rows(i)), valued[0])
     # A heading such as `day length` is no time, unless it leads or its values rise.
     likely = plain + [i for i in named if i not in plain and (i == first or _rises(grid, i))]
@@ -84,19 +85,33 @@ def _finest(grid: Grid, likely: list[int]) -> Clock:
     lead, *finer = Clock.of(calendar).indices or (likely[0],)
     if len(set(grid.sample(lead))) == 1:
         finer = []  # within one year, a day of the year is time enough
-    for index in likely:
-        if index not in finer and _rises(grid, index):
-            return Clock((index,))
-    clocks = [Clock((index,)) for index in likely if index not in finer]
-    clocks += [Clock.of(calendar)] if calendar else []
-    rows = len(grid.lines)
-    return max(clocks, key=lambda c: group_numbers([*grid.cells.T[[*c.indices]]], rows).max())
+    single = [index for index in likely if index not in finer]
+    clocks = [Clock((index,)) for index in single] + ([Clock.of(calendar)] if calendar else [])
+    whole = [Clock((index,)) for index in single if _rises(grid, index)]
+    if calendar and grid.distinct(*calendar.values()) == len(grid.lines):
+        whole.append(clocks[-1])
+    whole.sort(key=lambda clock: grid.names[clock.indices[0]] == "T")  # as likely a temperature
+    if whole and _is_running(grid, whole[0].indices[0]):
+        return next((clock for clock in whole if _is_dated(grid, clock.indices[0])), whole[0])
+    return whole[0] if whole else max(clocks, key=lambda clock: grid.distinct(*clock.indices))
+
+
+def _is_running(grid: Grid, index: int) -> bool:
+    """1, 2, 3 under `time` takes no account of gaps, as the dates beside it do."""
+    is_bare = not stated_unit(grid.names[index])
+    return is_bare and grid.runs_on(index) and grid.numbers(index)[0] in (0, 1)
+
+
+def _is_dated(grid: Grid, index: int) -> bool:
+    return time_part(grid.names[index]) in ("year", "date") or _holds_dates(grid, index)
 
 
 def _unnamed(grid: Grid, valued: list[int], may_be_shuffled: bool) -> int:
-    first, *rest = [i for i in valued if not names_label(grid.names[i])] or valued
+    unlabelled = [i for i in valued if not names_label(grid.names[i]) or _rises(grid, i)]
+    first, *rest = unlabelled or valued
     if (rival := _rival(grid, first, rest)) is not None:
-        is_next = grid.counts_rows(first) and rival == rest[0]
+        # R heads row names with X, but x is as likely to be what y was measured at.
+        is_next = grid.counts_rows(first) and rival == rest[0] and grid.names[first] != "x"
         if any(grid.names) and (is_next or _holds_years(grid.numbers(rival))):
             return rival
         choices = (Clock((index,)).as_setting(grid) for index in (rival, first))

@@ -1,5 +1,6 @@
 """Tells which series to read: columns of a wide table, or the names in a long one."""
 
+import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -9,9 +10,10 @@ from ecosweep.arrays import Array
 from ecosweep.errors import InputError
 from ecosweep.reading.clock import NO_TIMES, Clock
 from ecosweep.reading.form import Column, Columns, Form, listed, setting
-from ecosweep.reading.grid import Grid, group_numbers, position_of
+from ecosweep.reading.grid import TEXT, Grid, position_of
 from ecosweep.reading.headings import (
     folded,
+    names_identifier,
     names_label,
     names_species,
     time_part,
@@ -36,7 +38,8 @@ class Long:
         names = grid.cells[:, self.names[0]]
         for index in self.names[1:]:
             names = np.strings.strip(names + " " + grid.cells[:, index])
-        return names
+        distinct, places = np.unique(names, return_inverse=True)
+        return np.array([unicodedata.normalize("NFC", name) for name in distinct], TEXT)[places]
 
 
 def measured(grid: Grid, clock: Clock) -> list[int]:
@@ -53,13 +56,21 @@ def measured(grid: Grid, clock: Clock) -> list[int]:
     if others[:1] == [0] and others[1:] and clock.indices and grid.runs_on(0):
         del others[0]  # a running number, whatever its heading
     values = [index for index in others if not _is_time(grid, index, clock)]
-    return [index for index in values if not names_label(grid.names[index])] or values
+    return [index for index in values if not _is_label(grid, index, clock)] or values
+
+
+def _is_label(grid: Grid, index: int, clock: Clock) -> bool:
+    if not names_label(name := grid.names[index]):
+        return False
+    rows, distinct = len(grid.lines), grid.distinct(index)
+    recurs = distinct <= rows / 2 and grid.distinct(*clock.indices) < rows
+    return names_identifier(name) or distinct == 1 or recurs or grid.runs_on(index)
 
 
 def _is_time(grid: Grid, index: int, clock: Clock) -> bool:
     name = grid.names[index]
     # Beside other times, T is a temperature or a tumour, and winter a count made in winter.
-    if time_part(name) not in (None, "season") and without_unit(name) not in ("t", "mo"):
+    if time_part(name) not in (None, "season", "second") and without_unit(name) not in ("t", "mo"):
         return True
     return any(
         time_word(name) == time_word(grid.names[own]) is not None
@@ -91,10 +102,10 @@ def find_long(grid: Grid, clock: Clock, form: Form, asked: Collection[Column]) -
         return _by_row(grid, clock, holding or species, labels)
     # A name for each row is an identifier.
     species = [i for i in species if 1 < len(cells[i]) <= len(grid.lines) / 2]
+    if grid.distinct(*clock.indices) == len(grid.lines):  # only if counted on different days
+        species = [i for i in species if names_species(grid.names[i], plainly=True)]
+        species = [i for i in species if not grid.is_numeric(i) and not measured(grid, clock)[1:]]
     if not (found := holding or species):
-        return None
-    times = group_numbers([grid.cells[:, index] for index in clock.indices], len(grid.lines))
-    if not holding and len(measured(grid, clock)) > 1 and times.max() + 1 == len(times):
         return None
     return _with_values(grid, clock, (_most_telling(grid, found),))
 
@@ -111,7 +122,7 @@ def _by_row(grid: Grid, clock: Clock, likely: list[int], labels: list[int]) -> L
 
 def _most_telling(grid: Grid, labels: list[int]) -> int:
     """Return the label with the most different names, in words if possible."""
-    return max(labels, key=lambda i: (len(set(grid.cells[:, i].tolist())), not grid.is_numeric(i)))
+    return max(labels, key=lambda i: (grid.distinct(i), not grid.is_numeric(i)))
 
 
 def _with_values(grid: Grid, clock: Clock, names: tuple[int, ...]) -> Long:

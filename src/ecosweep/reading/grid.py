@@ -56,6 +56,10 @@ class Grid:
     def absent(self, index: int) -> Array:
         return np.array([is_missing(cell) for cell in self.cells[:, index].tolist()], bool)
 
+    def distinct(self, *indices: int) -> int:
+        """Count the different rows of these columns."""
+        return len(set(zip(*(self.cells[:, index].tolist() for index in indices), strict=True)))
+
     def is_numeric(self, index: int) -> bool:
         cells = self.sample(index)
         return 2 * sum(map(is_number, cells)) > len(cells)

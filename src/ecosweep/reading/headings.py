@@ -35,20 +35,21 @@ _UNITS = {
 _ROW_NAMES = re.compile(
     r"|unnamed( \d+)+|row( ?names?| ?id| no| number)?|level 0|idx|id|fid|objectid"
 )
-_COUNTER = re.compile(r"index|obs|no|nr|x( \d)?|v 1|\d|record( no| number)?|serial|(series )?step")
+_COUNTER = re.compile(r"index|obs|no|nr|x( \d)?|v 1|\d|record( no| number)?|serial|series step")
 _REPLICATE = re.compile(
     r"(bio |biological |tech |technical )?(replicate|replica|replication|repl?|repeat|(sub)?sample"
     r"|flask|bottle|jar|vial|tube|well|dish|trial|run|aliquot)( id| no| nr| num| number)?"
 )
 _SPECIES = re.compile(
     r"(genus |common |scientific |latin )?(species|spp?|taxon|taxa|binomial|organism)( name| code"
-    r"| id)?|id species|(common|scientific|latin|valid) name|variable|name|key|art|espèce|especie"
+    r"| id)?|id species|(common|scientific|latin|valid) name|espèce|especie"
 )
+_MELTED = re.compile(r"variable|name|key|art")  # from pandas and R, and too vague to go by alone
 _LABEL = re.compile(
     r"(site|plot|station|transect|quadrat|block|grid|trap|lake|pond|region|location|treatment|sex"
-    r"|group|experiment|observer)( no| nr| num| number)?|.+ (id|code)|id .+"
-    r"|(decimal )?(lat|latitude|lon|long|longitude)"
+    r"|group|experiment|observer)( no| nr| num| number)?"
 )
+_IDENTIFIER = re.compile(r"(.+ )?(id|code)|id .+|(decimal )?(lat|latitude|lon|longitude)")
 _REMARK = re.compile(r"(.+ )?(note|comment|remark)s?")
 
 
@@ -128,12 +129,19 @@ def names_replicate(name: str) -> bool:
     return bool(_REPLICATE.fullmatch(_words(name)))
 
 
-def names_species(name: str) -> bool:
-    return bool(_SPECIES.fullmatch(_words(name)))
+def names_species(name: str, *, plainly: bool = False) -> bool:
+    words = _words(name)
+    return bool(_SPECIES.fullmatch(words) or (not plainly and _MELTED.fullmatch(words)))
+
+
+def names_identifier(name: str) -> bool:
+    return bool(_IDENTIFIER.fullmatch(_words(name)))
 
 
 def names_label(name: str) -> bool:
-    return bool(_LABEL.fullmatch(_words(name))) or names_replicate(name) or names_species(name)
+    """Such a heading may also stand over counts, as `lake` may beside `river`."""
+    kinds = (names_identifier, names_replicate, names_species)
+    return bool(_LABEL.fullmatch(_words(name))) or any(kind(name) for kind in kinds)
 
 
 def names_remark(name: str) -> bool:

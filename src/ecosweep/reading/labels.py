@@ -89,7 +89,7 @@ def _is_label(grid: Grid, index: int, slots: Array, is_measured: bool) -> bool:
     name, cells = grid.names[index], grid.cells[:, index]
     if _is_time(grid, index):
         return True
-    distinct, sizes = len(set(cells.tolist())), np.bincount(slots)
+    distinct, sizes = grid.distinct(index), np.bincount(slots)
     if names_remark(name) or grid.counts_rows(index) or distinct == len(cells) > 2 * sizes.max():
         return False
     if not is_measured or names_label(name):
@@ -146,5 +146,5 @@ def stacked_labels(grid: Grid) -> list[int]:
     return [
         index
         for index, name in enumerate(grid.names)
-        if names_label(name) and len(set(grid.cells[:, index].tolist())) <= len(grid.lines) / 2
+        if names_label(name) and grid.distinct(index) <= len(grid.lines) / 2
     ]

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 import numpy as np
@@ -11,9 +11,9 @@ from ecosweep.errors import InputError
 from ecosweep.limits import check_limit
 from ecosweep.reading.across import times_across, turned
 from ecosweep.reading.cells import is_missing, is_value
-from ecosweep.reading.form import Column, Form
+from ecosweep.reading.form import Form
 from ecosweep.reading.grid import TEXT, Grid
-from ecosweep.reading.headings import folded, names_time, time_part, without_unit
+from ecosweep.reading.headings import folded, names_time, without_unit
 from ecosweep.reading.rows import SAMPLE, SAMPLE_CELLS, SPACES, Row, Rows
 
 _UNIT = re.compile(r"[(\[].*[)\]]|.*[/%°].*|units?|counts?|-")
@@ -21,12 +21,14 @@ _TOTAL = re.compile(r"(grand )?totals?|sum(me)?|mean|average|gesamt", re.IGNOREC
 FEWEST_ROWS = 20  # from which the layout is told, however long they are
 
 
-def find_table(rows: Rows, wanted: Iterable[str], form: Form, timing: Sequence[Column]) -> Grid:
-    """``wanted`` are names that the header should hold, and ``timing`` those of the time."""
+def find_table(rows: Rows, wanted: Iterable[str], form: Form, *, in_parts: bool) -> Grid:
+    """``wanted`` are names that the header should hold. ``in_parts``: is time several columns?"""
     head = _head(rows.each)
     plain = [row for row in head if not row.is_comment]
-    months = len(timing) > 1 and time_part(str(timing[1])) == "month"
-    if form.time_step is None and (across := times_across(plain, months=months)):
+    expected = {folded(name) for name in wanted}
+    across = None if form.time_step else times_across(plain, in_parts=in_parts)
+    # A heading that is asked for by name is that of a series.
+    if across and not expected & {folded(across.header.cells[i]) for i in across.times}:
         names = across.header.cells
         below = chain(head[head.index(across.header) + 1 :], rows.each)
         series = (row for row in below if _is_series(row, min(across.times)))
@@ -34,7 +36,7 @@ def find_table(rows: Rows, wanted: Iterable[str], form: Form, timing: Sequence[C
     width, valued = _shape(plain)
     first = _first_row(plain, valued[0], width)
     above = head[: head.index(first)]
-    names = _header(above, width, valued, {folded(name) for name in wanted}, rows.delimiter)
+    names = _header(above, width, valued, expected, rows.delimiter)
     names += [""] * (width - len(names))
     return _grid(chain(head[len(above) :], rows.each), names, valued, rows.delimiter, valued[0])
 

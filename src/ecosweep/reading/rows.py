@@ -86,7 +86,7 @@ def _explained(sample: list[str], delimiter: str) -> int:
         for cells in rows
         if len(cells) > 1
         for cell in cells
-        if cell and (is_value(cell) or is_missing(cell))
+        if cell and not cell.endswith(",") and (is_value(cell) or is_missing(cell))
     )
 
 

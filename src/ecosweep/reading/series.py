@@ -55,7 +55,7 @@ def read_series(
     raw = read_bytes(path, "bytes in a data file")
     with located(file=path):
         rows = split_rows(raw, form)
-        whole = find_table(rows, [name for name in wanted if isinstance(name, str)], form, timing)
+        whole = find_table(rows, map(str, wanted), form, in_parts=len(timing) > 1)
         grid = selected(whole, form.where)
         clock = find_clock(grid, time_column, form, [*map(str, asked)])
         long = find_long(grid, clock, form, asked)
@@ -67,7 +67,7 @@ def read_series(
                 check_one_clock(grid, clock, [index for index, _ in sources.values()])
         read = sorted({index for index, _ in sources.values()})
         mark = form.decimal or decimal_mark(whole, [*clock.indices, *read])
-        values = {name: _values(grid, *source, mark, form) for name, source in sources.items()}
+        values = {name: _values(grid, name, sources[name], mark, form) for name in sources}
         if not columns:
             values = {name: each for name, each in values.items() if not np.isnan(each).all()}
         if not values:
@@ -75,6 +75,7 @@ def read_series(
         roles = Roles(clock, long, read, bool(asked))
         series = _timed(grid, roles, values, mark, form, repeats)
         series.reading.extend(account.of_columns(whole, roles, sources, series.columns, form))
+        series.reading.extend(account.of_labels(grid, roles))
         series.reading.extend(account.of_rows(whole, grid, form, rows.encoding))
         return series
 
@@ -110,33 +111,34 @@ def _long_sources(
         problem = f"line {grid.lines[nameless.argmax()]} has no {grid.titles[long.names[0]]!r}."
         raise InputError(f"{problem} Fill it in, or remove the line.")
     titles = [name for name in dict.fromkeys(names.tolist()) if name]
-    spellings = {folded(title): title for title in titles}
-    if not isinstance(columns, Mapping) and [*map(folded, map(str, columns))] == [
-        folded(grid.titles[long.values])
-    ]:
-        columns = () if folded(str(columns[0])) not in spellings else columns
+    if not isinstance(columns, Mapping) and len(columns) == 1:
+        asked = folded(str(columns[0]))
+        if asked == folded(grid.titles[long.values]) and asked not in map(folded, titles):
+            columns = ()  # the column of values stands for all its names
     places = chosen(titles, range(len(titles)), columns, prefer, "name")
     check_limit("columns to analyse", len(places), _FEWER)
-    for title in titles:
-        other = spellings[folded(title)]
-        if (
-            len(title) > 2
-            and other != title
-            and {title, other} & {titles[i] for i in places.values()}
-        ):
-            problem = f"line {grid.lines[(names == other).argmax()]} has {other!r} for {title!r}."
-            raise InputError(f"{problem} Spell each name in one way.")
+    _check_spelling(titles, {titles[index] for index in places.values()}, names, grid.lines)
     kept = np.logical_or.reduce([names == titles[index] for index in places.values()])
     rows = {name: names[kept] == titles[index] for name, index in places.items()}
     return grid.take(kept), {name: (long.values, rows[name]) for name in places}
 
 
-def _values(grid: Grid, index: int, rows: Array | None, mark: str, form: Form) -> Array:
+def _check_spelling(titles: list[str], read: set[str], names: Array, lines: Array) -> None:
+    """Short names, such as the genotypes AA and Aa, may differ in case alone."""
+    usual: dict[str, str] = {}
+    for title in titles:
+        first = usual.setdefault(folded(title).rstrip("."), title)
+        if len(title) > 2 and first != title and {first, title} & read:
+            problem = f"line {lines[(names == title).argmax()]} has {title!r} for {first!r}."
+            raise InputError(f"{problem} Spell each name in one way.")
+
+
+def _values(grid: Grid, name: str, source: account.Source, mark: str, form: Form) -> Array:
+    index, rows = source
+    title = name if grid.turned else grid.titles[index]
     own = slice(None) if rows is None else rows
     values = np.full(len(grid.lines), np.nan)
-    values[own] = read_values(
-        grid.cells[own, index], grid.lines[own], grid.titles[index], mark, form
-    )
+    values[own] = read_values(grid.cells[own, index], grid.lines[own], title, mark, form)
     return values
 
 

@@ -81,7 +81,7 @@ def _seasons(cells: list[str], lines: Array) -> Array | None:
     if 2 * sum(map(is_season, distinct)) <= len(distinct):
         return None
     _require(np.array([is_season(cell) for cell in cells]), cells, lines)
-    years = np.array([re.split(r"\D", cell)[0] for cell in cells], float)
+    years = np.array([re.findall(r"\d+", cell)[0] for cell in cells], float)
     if years.max() < 100:  # the century turns in the widest gap between them
         start = _after_widest_gap(np.unique(years))
         years = start + (years - start) % 100
