@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from ecosweep.errors import InputError
 from ecosweep.limits import LIMITS
-from ecosweep.reading.series import Form, read_series
+from ecosweep.reading.form import Form
+from ecosweep.reading.series import read_series
 
 HEADER = "year,hare,lynx\n"
 BODY = "1900,30.5,4.25\n1901,1247.2,6.1\n1902,,9.8\n1903,77.4,-35.2\n"
@@ -216,7 +217,21 @@ def test_a_workbook_is_limited_by_its_unpacked_size(tmp_path, monkeypatch):
         read_series(path)
 
 
-PIECES = [*'\n\n,,;\t "#-.', "1", "23", "4.5", "NA", "year", "x", "2020-01-02", "3/4/21", "\n7,8\n"]
+PIECES = [
+    *'\n\n,,;\t "#-.',
+    "1",
+    "23",
+    "4.5",
+    "NA",
+    "year",
+    "x",
+    "month",
+    "species",
+    "1999/00",
+    "2020-01-02",
+    "3/4/21",
+    "\n7,8\n",
+]
 
 
 @settings(max_examples=300)

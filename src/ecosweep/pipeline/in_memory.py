@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -67,8 +68,8 @@ def run_prepared(prepared: Prepared, *, progress: bool = False) -> Result:
     store = MemoryStore()
     gather(kind, study.before_analysis(), Pieces(finished), store)
     data = open_data(store).load().drop_encoding()
-    tables = analyse(kind, study, data, store)
-    return result_of(study, data, tables, export(kind, study, data))
+    result = result_of(study, data, analyse(kind, study, data, store), export(kind, study, data))
+    return replace(result, reading=prepared.reading)
 
 
 def _read(by_node: dict[range, Arrays], node: range, names: Iterable[str]) -> Arrays:

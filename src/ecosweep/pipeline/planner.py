@@ -149,10 +149,8 @@ def _plan_study(
         frozen.specs[key] = {"study": seen[stage].as_dict(), "source": source}
     cover_key = f"{keys['gather']}-{key_of([each['shards'] for each in cover])}"
     frozen.specs[cover_key] = {"tasks": cover}
-    cells = Region.whole(study).cells
-    return StudyPlan(
-        study.kind, cells, stored_bytes, seconds, cover_key, keys, study.warnings, needs
-    )
+    cells, remarks = Region.whole(study).cells, (study.warnings, prepared.reading)
+    return StudyPlan(study.kind, cells, stored_bytes, seconds, cover_key, keys, *remarks, needs)
 
 
 def _plan_task(

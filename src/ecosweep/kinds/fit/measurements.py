@@ -10,7 +10,7 @@ from ecosweep.errors import InputError, suggest
 from ecosweep.kinds.fit.settings import Settings
 from ecosweep.kinds.measured.reading import read_data
 from ecosweep.limits import check_limit
-from ecosweep.reading.layout import folded, without_unit
+from ecosweep.reading.headings import folded, without_unit
 from ecosweep.reading.series import Series
 
 
@@ -18,7 +18,7 @@ def read_measurements(given: Settings, names: list[str], folder: Path) -> tuple[
     """Each column gets the one of the model's ``names`` that it measures."""
     path, series = read_data(given, given.columns, folder, repeats=True, prefer=names)
     check_limit("saved times", len(series.times), "Average neighbouring rows.")
-    columns = {}
+    columns, lines = {}, {}
     for heading, values in series.columns.items():
         alike = [name for name in names if folded(name) == without_unit(heading)]
         name = alike[0] if len(alike) == 1 and heading not in names else heading
@@ -31,8 +31,8 @@ def read_measurements(given: Settings, names: list[str], folder: Path) -> tuple[
             raise InputError(f"{problem} {remedy}", "columns")
         if np.isnan(values).all():
             raise InputError(f"{heading!r} has no values. Leave it out.", "columns")
-        columns[name] = values
-    return path, replace(series, columns=columns)
+        columns[name], lines[name] = values, series.value_lines[heading]
+    return path, replace(series, columns=columns, value_lines=lines)
 
 
 def check_values(series: Series, errors: str) -> None:
@@ -52,5 +52,6 @@ def check_values(series: Series, errors: str) -> None:
         remedy = f"Give the numbers that were counted, or set `errors: {law}`."
     if faulty.any():
         row, column = np.argwhere(faulty.T)[0]
-        value = f"{values[column, row]:g} for {[*series.columns][column]}"
-        raise InputError(f"line {series.lines[row]}: {value} {problem}. {remedy}")
+        name = [*series.columns][column]
+        where = f"line {series.value_lines[name][row]}: {values[column, row]:g} for {name}"
+        raise InputError(f"{where} {problem}. {remedy}")

@@ -85,7 +85,7 @@ def plan(given: Settings, draft: Draft) -> Planned[FitSpec]:
         replicates=given.starts,
         block=BLOCK,
         random=True,
-        data=DataFile(path, variables, arrays),
+        data=DataFile(path, variables, arrays, series.reading),
         further=[(ProfileSpec(**vars(spec)), draft.sweep, profiles)],
     )
 
