@@ -11,7 +11,7 @@ test: .venv/.test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
 
 validate: .venv/.test
-	ECOSWEEP_VALIDATE=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 tests/zoo tests/validation/test_published_sbml.py
+	ECOSWEEP_VALIDATE=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 tests/zoo tests/validation/test_published_sbml.py tests/validation/test_fits.py
 
 lint: .venv/.test
 	$(BIN)/ruff check

@@ -96,6 +96,10 @@ def kind_sections(kind):
         yield table(
             [f"In `{name}.csv`", f"Meaning (a row per {per if each.on_grid else 'point'})"], rows
         )
+    if outputs.files:
+        yield table(
+            ["File", "Holds"], [(f"`{name}`", what) for name, what in outputs.files.items()]
+        )
 
 
 def reference():

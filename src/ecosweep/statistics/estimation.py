@@ -62,11 +62,19 @@ class LinearModel:
         found = zip(states.T, linear["jacobian"], linear["noise_covariance"], strict=True)
         self._known |= {(at + 0.0).tobytes(): each for at, each in zip(points, found, strict=True)}
 
-    def starts(self, expected: Any, periodogram: Array) -> list[Array]:
-        """Return the given values and the best of a scatter, as their peak may be far off."""
+    def _scatter(self) -> Array:
         size = len(self.names)
         scatter = 4 * (spread_points(24 * size, size).T - 0.5)  # the first is the centre
         self._solve(scatter)
+        return scatter
+
+    def can_be_stable(self) -> bool:
+        """Whether any values that the fit could start from give a stable equilibrium."""
+        return any(np.isfinite(self.at(each)[0]).all() for each in self._scatter())
+
+    def starts(self, expected: Any, periodogram: Array) -> list[Array]:
+        """Return the given values and the best of a scatter, as their peak may be far off."""
+        scatter = self._scatter()
         costs = np.array([np.sum(deviance(periodogram, expected(each)) ** 2) for each in scatter])
         return list(scatter[sorted({0, *np.argsort(costs)[:2]})])
 

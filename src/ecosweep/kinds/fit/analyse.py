@@ -9,13 +9,14 @@ from ecosweep.engine.study import Study
 from ecosweep.engine.tables import Tables, by_row, swept, tidy, warn
 from ecosweep.kinds.fit.fitted_model import fitted_model
 from ecosweep.kinds.fit.outputs import ESTIMATES, FITTED_MODEL
-from ecosweep.kinds.fit.spec import FitSpec
+from ecosweep.kinds.fit.spec import SAME_FIT, FitSpec
 from ecosweep.statistics.fitting.checks import coverage, is_autocorrelated, is_overdispersed
 from ecosweep.statistics.fitting.errors import TINY
 
 LEAST_COVERAGE = 0.9
 FAR_OFF = 3  # a held start is so many errors from the first measurement, or so many times it
 MOST_RESIDUALS = 1_000_000  # rows, as many as a spreadsheet opens
+UNSEEN = 3  # times the distance that a path travels from measurement to measurement
 EXACT = 1e-5  # of a column's size: its greatest gap from the path
 
 
@@ -54,6 +55,7 @@ def _summary(study: Study[FitSpec], data: xr.Dataset, dims: list[str]) -> pd.Dat
     columns = {"log_likelihood": data["log_likelihood"]} | columns
     table = tidy(xr.Dataset(columns | {"starts_at_best": data["starts_at_best"]}), dims)
     fits, agreeing = table["log_likelihood"].notna().to_numpy(), table["starts_at_best"]
+    top = data["start_log_likelihood"].max("start_number")
     unknowns = by_row(data["estimate"].count("parameter"), dims)
     warnings = {
         "No start gave a path that lasts to the last measurement: each died out, blew up or took "
@@ -63,6 +65,8 @@ def _summary(study: Study[FitSpec], data: xr.Dataset, dims: list[str]) -> pd.Dat
         "narrow the ranges.": agreeing == 1,
         "No start reached the best fit, which a profile found, so there may be a better one. "
         "Raise `starts`, or narrow the ranges.": fits & (agreeing == 0),
+        "A much faster cycle, which goes round unseen between the measurements, fits a little "
+        "better. It is set aside.": by_row(top > data["log_likelihood"] + SAME_FIT, dims),
         "The fit has not converged.": fits & ~by_row(data["converged"], dims).astype(bool),
         "There are few values for so many unknowns, so the intervals are too narrow.": (
             fits
@@ -77,7 +81,8 @@ def _summary(study: Study[FitSpec], data: xr.Dataset, dims: list[str]) -> pd.Dat
             "Try `errors: negative_binomial`."
         ] = is_overdispersed(deviance, points - unknowns)
     for name in spec.measured:
-        warnings |= _of_column(study, data.sel(variable=name), dims)
+        for text, holds in _of_column(study, data.sel(variable=name), dims).items():
+            warnings[text] = warnings.get(text, False) | holds
     for name in spec.estimate:
         if all(name not in variant.spec.searched for variant in study.variants):
             warnings[f"No variant uses {name}, so it is not estimated."] = bool(study.variants)
@@ -99,6 +104,15 @@ def _of_column(study: Study[FitSpec], data: xr.Dataset, dims: list[str]) -> dict
         "rule out. Check its start.": (spec.errors != "normal")
         & ((fitted <= TINY) & (measured > 0)).any(axis=1),
     }
+    if not study.model.driven:  # which may well be measured once in each of its cycles
+        path, seen = (
+            np.abs(np.diff(each)).sum(axis=1) for each in (by_row(data["path"], dims), fitted)
+        )
+        unseen = (path > UNSEEN * seen) & (np.ptp(times) > times[0] - spec.start_time)
+        warnings[
+            "The path moves far more between the measurements than at them, so a slower one may "
+            "fit as well. Narrow the ranges of the rates."
+        ] = unseen
     first = (times == spec.start_time) & ~np.isnan(measured)
     if first.any() and name not in (*spec.estimate, *spec.observables, *dims):
         off = abs(residuals[:, first].mean(axis=1))

@@ -63,6 +63,7 @@ TABLES = {
     "residuals": Table(
         ("measurement", "variable"),
         {
+            "measurement": "number of the row, in order of time",
             "time": "time of the row, as the data count it",
             "measured": "the value as read",
             "fitted": "the fitted path there",

@@ -8,6 +8,7 @@ from ecosweep.engine.study import Study
 from ecosweep.kernels.flow import TOLERANCE
 from ecosweep.kinds.fit.problem import Problem, model_times, problems
 from ecosweep.kinds.fit.spec import PROFILE_POINTS, PROFILED, SAME_FIT, ProfileSpec
+from ecosweep.statistics.fitting.aliases import without_aliases
 from ecosweep.statistics.fitting.likelihood import Likelihood
 from ecosweep.statistics.fitting.optimisers import Optimum
 from ecosweep.statistics.fitting.profiles import CROSSING, LEVEL, Profiles, covariance, profile
@@ -25,14 +26,13 @@ def compute(study: Study[ProfileSpec], cells: Arrays, replicates: range) -> Arra
 
 def _of_cell(study: Study[ProfileSpec], problem: Problem, heights: Array, points: Array) -> Arrays:
     results, likelihood = _blank(study), problem.likelihood
-    optima = [
-        Optimum(points[:, start], heights[start]) for start in np.flatnonzero(heights == heights)
-    ]
+    ended = np.flatnonzero(~np.isnan(heights))
+    optima = without_aliases(likelihood, [Optimum(points[:, i], heights[i]) for i in ended])
     if not (found := profile(likelihood, optima)):
         return results
     best = found.best
     results["log_likelihood"][()], results["converged"][()] = best.log_likelihood, best.converged
-    agreeing = np.count_nonzero(heights >= np.nanmax(heights) - SAME_FIT)
+    agreeing = sum(each.log_likelihood >= optima[0].log_likelihood - SAME_FIT for each in optima)
     results["starts_at_best"][()] = 0 if found.replaced else agreeing
     _note_intervals(study.spec, likelihood, found, results)
 

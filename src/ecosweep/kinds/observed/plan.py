@@ -11,11 +11,18 @@ from ecosweep.kinds.stochastic.planning import check_estimated, checked_noise
 from ecosweep.limits import check_limit
 from ecosweep.reading.headings import folded, without_unit
 from ecosweep.reading.series import Series
+from ecosweep.statistics.estimation import LinearModel
+
+TO_FIT = "To fit the model's path to the data, use `kind: fit`, without `noise`."
 
 
 def plan(given: Settings, draft: Draft) -> Planned[ObservedSpec]:
     noise = _plan_noise(given, draft)
     estimate = check_estimated(given.estimate, noise, draft) if noise and given.estimate else None
+    if estimate and not LinearModel(draft.model.as_mapping(), estimate, noise, {}).can_be_stable():
+        raise InputError(
+            f"needs a stable equilibrium, and this model has none. {TO_FIT}", "estimate"
+        )
     path, series = read_data(given, given.columns, draft.folder)
     with located(file=path):
         _check_values(series, given)
@@ -45,6 +52,9 @@ def _plan_noise(given: Settings, draft: Draft) -> str | dict[str, str] | None:
             if getattr(given, key):
                 raise InputError("needs a `model`. Add one, or remove this.", key)
         return None
+    if given.noise is None and given.estimate:
+        problem = "is missing. Add it, to fit the spectrum of noise about a stable equilibrium."
+        raise InputError(f"{problem} {TO_FIT}", "noise")
     if given.noise is None:
         raise InputError("is missing. Add it: a model has a spectrum only with noise.", "noise")
     draft.used.extend(draft.model.start.values())

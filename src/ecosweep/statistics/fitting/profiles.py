@@ -166,11 +166,10 @@ class _Walker:
 
         return known[brentq(excess, 0, 1, xtol=1e-3)]
 
-    def _pressing(self, optimum: Optimum, index: int) -> set[tuple[int, float]]:
-        """Return the other parameters that only a bound holds back, and which way each would go."""
+    def _pressing(self, optimum: Optimum, index: int) -> set[tuple[int, int]]:
+        """Return the other parameters that only a bound holds back, each with which bound."""
         ranges = self._likelihood.ranges
         there = self._likelihood.evaluate(optimum.point, [index])
-        slopes = -there.residuals @ there.jacobian
-        on_bound = np.abs(ranges.limits - optimum.point[: len(ranges)]).min(axis=0) < ON_BOUND
-        pressing = np.flatnonzero(on_bound & (np.abs(slopes) > PRESSING))
-        return {(int(other), np.sign(slopes[other])) for other in pressing if other != index}
+        on_bound = np.abs(ranges.limits - optimum.point[: len(ranges)]) < ON_BOUND
+        pressing = on_bound & (np.abs(there.residuals @ there.jacobian) > PRESSING)
+        return {(other, end) for end, other in np.argwhere(pressing).tolist() if other != index}

@@ -3,7 +3,8 @@
 Over many cycles a path that is slightly too fast fits worse than a flat line, so the likelihood has
 a maximum for every number of cycles. A short stretch has few. So a start is fitted first to the
 beginning of the series, in a window that grows until it holds it all. Starts differ in their
-first window too: a short one forgets where it began, and would lead them all the same way.
+first window too: a short one forgets where it began, and would lead them all the same way. Half of
+them begin within the lowest quarter of the lengths, on a logarithmic scale.
 """
 
 import math
@@ -34,7 +35,7 @@ def search(likelihood: Likelihood, given: Array, numbers: range, seed: int) -> l
             ranges.drawn(np.array(unit)),
             round(shortest * (times / shortest) ** length**2),
         )
-        if not number:
+        if number == 0:
             start, window = ranges.coordinates(np.clip(given, *ranges.bounds)), times
         optimum = _climb(likelihood, start, window)
         if optimum.log_likelihood == -np.inf:
