@@ -8,12 +8,12 @@ import tempfile
 
 def main() -> int:
     _use_one_thread()  # before any numerical library is loaded
-    from benchmarks import basins, cycles, events, fit, noise, orbits, regimes
+    from benchmarks import basins, cycles, events, fit, noise, orbits, regimes, sensitivity
     from benchmarks.race import run
     from benchmarks.table import HEADER, describe_machine, lines
 
     races = noise.RACES | events.RACES | basins.RACES | regimes.RACES | orbits.RACES
-    races |= cycles.RACES | fit.RACES
+    races |= cycles.RACES | fit.RACES | sensitivity.RACES
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("rows", nargs="*", metavar="ROW", help=f"any of {', '.join(races)}")
     parser.add_argument("--rounds", type=int, default=5, help="turns that each side takes")

@@ -36,7 +36,8 @@ def _race() -> Race:
     settings = {"errors": "lognormal", "shared_error": True, "starts": STARTS, "estimate": RANGES}
     columns = {"H": "Hare", "L": "Lynx"}
     product = Product(kind="fit", model=MODEL, data=str(data), columns=columns, **settings)
-    peer = Peer("`least_squares` around `odeint`", partial(_scipy, product.study.inputs), target=10)
+    enter = partial(_scipy, product.study.inputs)
+    peer = Peer("`least_squares` around `odeint`", enter, target=10, on_any_cpu=True)
     return Race("start", product, lambda _: STARTS, [peer])
 
 

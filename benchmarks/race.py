@@ -45,12 +45,13 @@ class Peer:
     name: str
     enter: Callable[[Arrays], Entry]  # from the product's answer
     target: float | None = None  # how many times as fast the product is to be, with AVX-512
+    on_any_cpu: bool = False  # or else half that is the target without it
 
 
 @dataclass(frozen=True)
 class Race:
     unit: str
-    product: Product
+    product: Callable[[], Arrays]
     units: Callable[[Arrays], float]
     peers: list[Peer]
 

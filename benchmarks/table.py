@@ -8,9 +8,9 @@ from pathlib import Path
 
 import llvmlite.binding
 
-from benchmarks.race import Race, Result
+from benchmarks.race import Peer, Race, Result
 
-PACKAGES = ("numba", "numpy", "scipy", "jax", "diffrax", "rebop", "gillespy2", "heyoka")
+PACKAGES = ("numba", "numpy", "scipy", "jax", "diffrax", "rebop", "gillespy2", "heyoka", "salib")
 HEADER = """\
 | Row | Per | ecosweep | Peer | Peer's time | Ratio | Target | Setup: ecosweep, peer |
 |---|---|--:|---|--:|--:|---|--:|"""
@@ -34,9 +34,9 @@ def lines(name: str, race: Race, result: Result) -> Iterator[str]:
             cells = [theirs, "", "", f"{ours.setup:.1f} s"]
         else:
             ratio = theirs.per_unit / ours.per_unit
-            shown = f"{ratio:.1f}×" if ratio < 100 else f"{_rounded(ratio)}×"
+            shown = f"{ratio:.{1 + (ratio < 1)}f}×" if ratio < 100 else f"{_rounded(ratio)}×"
             setup = f"{ours.setup:.1f} s, {theirs.setup:.1f} s"
-            cells = [_duration(theirs.per_unit), shown, _verdict(ratio, peer.target), setup]
+            cells = [_duration(theirs.per_unit), shown, _verdict(ratio, peer), setup]
         yield f"| {' | '.join([*lead, peer.name, *cells])} |"
         lead = [""] * len(lead)
 
@@ -45,10 +45,10 @@ def _has_avx512() -> bool:
     return bool(llvmlite.binding.get_host_cpu_features().get("avx512f"))
 
 
-def _verdict(ratio: float, target: float | None) -> str:
-    if target is None:
+def _verdict(ratio: float, peer: Peer) -> str:
+    if peer.target is None:
         return ""
-    target = target if _has_avx512() else target / 2
+    target = peer.target if peer.on_any_cpu or _has_avx512() else peer.target / 2
     return f"{target:g}×, {'met' if ratio >= target else '**missed**'}"
 
 

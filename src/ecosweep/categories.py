@@ -72,6 +72,7 @@ class Oscillation(Category):
     IRREGULAR = auto()
     TOO_FEW_CYCLES = auto()
     NONE = auto()
+    NOT_JUDGED = auto()
 
 
 class Behaviour(Category):

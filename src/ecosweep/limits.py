@@ -27,6 +27,8 @@ LIMITS = {
     "variants": 100,
     "values on an axis": 1_000_000,
     "swept names": 8,
+    "names in a design": 50,
+    "points of a design": 60_000_000,
     "cells": 100_000_000,
     "saved times": 2_000_000,
     "replicates": 10_000_000,

@@ -95,6 +95,26 @@ def test_a_monthly_map_is_read_after_each_reset():
     np.testing.assert_allclose(result.data["path"], result.data["fitted"])
 
 
+def test_a_census_a_few_days_early_is_of_its_own_season():
+    model = LOGISTIC | {"equations": {}, "season": {"length": 1, "reset": {"N": "r*N/(1 + N/K)"}}}
+    years, counts = np.arange(12.0), {"N": blurred(logistic(np.arange(12.0)), 0.1)}
+    dates = years + np.append(0, np.random.default_rng(0).uniform(-0.02, 0.02, 11))
+    exact, dated = (result_of(fit(model, each, counts, list(TRUTH))) for each in (years, dates))
+    assert dated.tables["estimates"].equals(exact.tables["estimates"])
+    culled = LOGISTIC | {"season": {"length": 1, "reset": {"N": "0.9*N"}}}
+    assert warned(result_of(fit(culled, dates, counts, list(TRUTH))), "now just before a reset")
+
+
+def test_repeats_side_by_side_are_read_as_the_refusal_advises(tmp_path):
+    repeats = dict(zip(["rep1", "rep2"], blurred([logistic(TIMES)] * 2, 0.1), strict=True))
+    study = fit(LOGISTIC, TIMES, repeats, list(TRUTH))
+    with pytest.raises(ecosweep.InputError) as refusal:
+        prepared(tmp_path, study)
+    advice = parse_yaml(re.findall(r"`(\w+: [^`]+)`", str(refusal.value))[0])
+    in_rows = fit(LOGISTIC, TIMES.repeat(2), {"N": np.ravel([*repeats.values()], "F")}, list(TRUTH))
+    assert result_of(study | advice).tables["summary"].equals(result_of(in_rows).tables["summary"])
+
+
 def test_the_size_of_an_event_is_estimated_under_a_switch():
     model = LOGISTIC | {"events": {"cull": {"at": 10, "set": {"N": "(1 - h)*N"}}}}
     model |= {
@@ -168,6 +188,18 @@ def test_an_interval_spans_a_second_fit_that_is_as_good():
     row = estimates_of(result_of(growth({"r": [-2, 2], "K": None, "N": None}, model))).loc["r"]
     assert row["estimate_low"] == pytest.approx(-row["estimate_high"], 1e-4)
     assert "second fit" in row["warning"] and not row["identified"]
+
+
+def test_a_profile_leaves_a_ridge_that_is_no_longer_the_best():
+    """The best fit is Ricker's limit of Hassell's map, at b = ∞. SciPy puts the end at 5.103."""
+    model = {"variables": {"N": 5}, "parameters": {"r": 2, "a": 0.01, "b": 1}}
+    model["season"] = {"length": 1, "reset": {"N": "r*N/(1 + a*N)^b"}}
+    path = [10.0]
+    for _ in range(24):
+        path.append(5 * path[-1] / (1 + 0.002 * path[-1]) ** 3)
+    counts = {"N": np.random.default_rng(10).poisson(path)}
+    result = result_of(fit(model, range(25), counts, ["r", "a", "b", "N"], errors="poisson"))
+    assert estimates_of(result).loc["r", "estimate_high"] == pytest.approx(5.103, 1e-3)
 
 
 def test_a_profile_that_finds_a_better_optimum_replaces_it():
@@ -245,6 +277,7 @@ def prepared(folder, study):
         (growth(parameters={"r": 0}), "estimate.r: is 0 in the model.*Give a range"),
         (growth(["r", "c"], parameters={"c": 1}), "estimate.c: has no effect"),
         (growth(sweep={"K": [1, 2]}), "estimate.K: is swept too"),
+        (growth(start_time="2021-02-22"), "start_time: must be a number.*-7 is a week before"),
         (growth(start_time=1), "start_time: is after the first row"),
         (growth(columns={"M": "N"}), "columns: 'M' is neither.*{N: N}"),
         (growth(errors="poisson"), r"line 2: .* is not a count.*`errors: lognormal`"),

@@ -225,3 +225,17 @@ def test_a_workbook_with_dates_and_an_unknown_extension_is_read_quietly(reader, 
         warnings.simplefilter("always")
         assert_reads(reader(None, data="new.xlsx"), STEPS / 2, vole=VOLE)
     assert not [each for each in caught if each.category is UserWarning]
+
+
+@pytest.mark.parametrize(
+    ("cells", "steps"),
+    [
+        ([202049, 202050, 202051, 202052, 202101, 202102], 7 / 365.25),
+        ([200009, 200010, 200011, 200012, 200101, 200102], 1 / 12),
+        (["2000.09", "2000.10", "2000.11", "2000.12", "2001.01", "2001.02"], 1 / 12),
+        ([2000.25, 2000.5, 2000.75, 2001, 2001.25, 2001.5], 1 / 4),
+    ],
+)
+def test_a_year_and_its_part_in_one_number_leave_no_gap_at_the_new_year(read, cells, steps):
+    series = read(table("time,vole", cells, VOLE[:6]))
+    np.testing.assert_allclose(np.diff(series.times), steps, atol=0.004)

@@ -1,6 +1,8 @@
 """The cells of a region as columns of values, and what a study's settings come to in each."""
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +13,13 @@ from ecosweep.engine.spec import SeriesSpec
 EVERYWHERE = Region({})  # for arrays that depend on nothing that is swept
 
 
+def as_array(axis: Sequence[Any]) -> Array:
+    return np.arange(axis.start, axis.stop) if isinstance(axis, range) else np.array(axis)
+
+
 def columns(region: Region) -> Arrays:
     """Return a column per swept name with a row per cell, the last axis running fastest."""
-    grids = np.meshgrid(*map(np.array, region.axes.values()), indexing="ij")
+    grids = np.meshgrid(*map(as_array, region.axes.values()), indexing="ij")
     return {name: grid.ravel() for name, grid in zip(region.axes, grids, strict=True)}
 
 
@@ -22,7 +28,8 @@ def positions(inner: Region, outer: Region) -> Array:
     rows = np.zeros(inner.shape, np.intp)
     for name, values in outer.axes.items():
         shape = [-1 if other == name else 1 for other in inner.axes]
-        rows = rows * len(values) + np.searchsorted(values, inner.axes[name]).reshape(shape)
+        wanted = as_array(inner.axes[name])
+        rows = rows * len(values) + np.searchsorted(as_array(values), wanted).reshape(shape)
     return rows.ravel()
 
 

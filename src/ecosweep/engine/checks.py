@@ -54,14 +54,19 @@ def check_names(kind: AnyKind, draft: Draft, sweep: Sweep, observables: Collecti
     arrays = set(outputs.arrays) - outputs.give_way
     taken = {*arrays, "zarr", *columns} - outputs.give_way
     problem = f"is a name that the results of `{kind.name}` use."
-    for name in sweep:
-        if name in taken:
+    for name in (*sweep, *draft.design):
+        # A design's columns join the tables last, when none of ours can give way any more.
+        if name in taken or (name in draft.design and name in outputs.names):
             remedy = f"Rename it in the model and here, say to {name}_."
             own = names_in([*draft.model.dynamics, *draft.model.start.values()])
             if name not in {*own, *draft.model.definitions}:
                 remedy = "Sweep a parameter, a start value or a name of your own."
-            raise InputError(f"{problem} {remedy}", "sweep", name)
-    taken |= {*sweep, *(f"{o}_{end}" for o in observables for end in ("stderr", "variance"))}
+            raise InputError(f"{problem} {remedy}", "sweep" if name in sweep else "design", name)
+    taken |= {
+        *sweep,
+        *draft.design,
+        *(f"{o}_{end}" for o in observables for end in ("stderr", "variance")),
+    }
     for name in observables:
         if {name, f"{name}_stderr", f"{name}_variance"} & arrays or name in taken:
             raise InputError(f"{problem} Rename it.", "observables", name)
@@ -85,7 +90,11 @@ def check_use(
     if isinstance(study.spec, PathSpec):
         used |= set(model.variables)
     new = [name for name in given.parameters if name not in mapping["parameters"]]
-    for key, names in {"sweep": list(draft.sweep), "parameters": new}.items():
+    for key, names in {
+        "sweep": [*draft.sweep],
+        "design": [*draft.design],
+        "parameters": new,
+    }.items():
         for name in names:
             if name in used:
                 continue
@@ -93,7 +102,7 @@ def check_use(
                 raise InputError(f"has no effect on `{study.kind}` here. Remove it.", key, name)
             if name in type(given).model_fields:
                 remedy = "is a setting. Move it up a level, beside `kind`."
-                raise InputError(NOT_SWEPT if key == "sweep" else remedy, key, name)
+                raise InputError(remedy if key == "parameters" else NOT_SWEPT, key, name)
             known = used | set(given.sweepable)
             raise InputError(f"is a name that nothing uses. {suggest(name, known)}", key, name)
 

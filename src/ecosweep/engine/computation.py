@@ -1,14 +1,15 @@
 """Work that grows with a study, and so runs in sharded jobs."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeAlias
 
 from ecosweep.arrays import Arrays
 from ecosweep.engine.cells import columns
+from ecosweep.engine.points import values_at
 from ecosweep.engine.reducers import Declared
 from ecosweep.engine.region import Region
-from ecosweep.engine.study import Cost, SpecT, Study
+from ecosweep.engine.study import Cost, SpecT, Study, Sweep
 
 # Takes a column for each swept name, and a range of replicates.
 Compute: TypeAlias = Callable[[Study[SpecT], Arrays, range], Arrays]
@@ -28,6 +29,12 @@ class Computation(Generic[SpecT]):
         self, study: Study[SpecT], region: Region, earlier: Arrays | None = None
     ) -> Arrays:
         cells = columns(region) | {f"@{name}": array for name, array in (earlier or {}).items()}
+        # A computation may know the names that vary, but no value beyond its own cells.
+        sweep: Sweep = {name: values[:1] for name, values in region.axes.items()}
+        if design := study.design:  # to it, a design is a sweep of the same values
+            cells |= values_at(design, study.inputs, cells.pop(design.dimension))
+            sweep = {name: sweep.get(name) or cells[name][:1].tolist() for name in study.varying}
+        study = replace(study, sweep=sweep, design=None)
         arrays = self.load()(study, cells, region.replicates)
         for name, array in arrays.items():
             if len(array) != region.cells or array.ndim != 1 + len(self.arrays[name].dims):

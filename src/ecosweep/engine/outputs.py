@@ -29,6 +29,8 @@ class Table:
     on_grid: bool = True  # whether those columns hold only the sweep's own values
     gives_way: bool = False  # whether a column that meets a swept name takes a trailing _
     in_report: bool = True
+    over_points: bool = False  # whether a row sums over a design, whose names then have no column
+    with_measures: bool = False  # whether it has a column for each measure of a sensitivity
     observable_rows: bool = False  # whether `variable` runs over the observables too
     with_variables: bool = False  # whether it has a column for each variable
     with_observables: bool = False  # or for each observable's last value and its error
@@ -40,7 +42,8 @@ class Table:
         means = [
             free_name(name, study.sweep) for name in (*study.order, *sorted(study.observables))
         ]
-        return study.order * self.with_variables + ends + means * self.with_means
+        means = means * self.with_means + list(study.measures) * self.with_measures
+        return study.order * self.with_variables + ends + means
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,16 @@ class Outputs:
     # Arrays and columns that take a trailing _ if the user has their name. Others are refused.
     give_way: frozenset[str] = frozenset()
     files: Mapping[str, str] = field(default_factory=dict)  # of text, with what each holds
+
+    @property
+    def all_tables(self) -> dict[str, Table]:
+        """With those that a study of any kind gets by its `sensitivity`."""
+        return {**self.tables, **SENSITIVITY}
+
+    @property
+    def names(self) -> set[str]:
+        """Of all arrays and columns."""
+        return {*self.arrays, *(n for t in self.tables.values() for n in (*t.index, *t.columns))}
 
     def arrays_of(self, study: Study[Spec]) -> dict[str, Output]:
         def named(name: str) -> str:
@@ -109,3 +122,24 @@ ESTIMATES = Table(
     }
     | WARNING,
 )
+
+INDICES = {
+    "first_order": "share of the measure's variance that this name explains by itself",
+    "total": "share that it has a part in, with its interactions",
+    "prcc": "partial rank correlation with the measure, from −1 to 1",
+}
+_ENDS = {"_low": "lower end of its 95% bootstrap interval", "_high": "upper end of that interval"}
+SENSITIVITY = {
+    "sensitivity": Table(
+        ("measure", "parameter"),
+        {
+            "measure": "a name from `sensitivity`; a column of words gives `name=word` for each",
+            "parameter": "a name from the design",
+            **{n + end: t for n in INDICES for end, t in ({"": INDICES[n]} | _ENDS).items()},
+            "sampling_share": "share of the measure's variance that is sampling error",
+        }
+        | WARNING,
+        over_points=True,
+    ),
+    "measures": Table((), {}, in_report=False, with_measures=True),
+}

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ecosweep.arrays import Arrays, join, select
+from ecosweep.engine.axes import places_in
 from ecosweep.engine.cells import positions
 from ecosweep.engine.computation import Task
 from ecosweep.engine.reducers import merge_in_order
@@ -56,7 +57,7 @@ class Pieces:
 
 def by_cell(task: Task, parts: list[Part], region: Region) -> Arrays:
     """Return a task's arrays in the cells of a region, merged over all replicates."""
-    within = replace(task.study, sweep={name: [*axis] for name, axis in region.axes.items()})
+    within = replace(task.study, sweep=dict(region.axes))
     whole = Region.whole(within)
     used = [replace(part, used=part.used & whole) for part in parts]
     pieces = Pieces([(replace(task, study=within, labels={}), [p for p in used if p.used.volume])])
@@ -86,7 +87,7 @@ def _stacks(study: Study[Spec], parts: list[Part]) -> list[tuple[Region, list[Pa
         raise RuntimeError("the shards do not cover the study")
     if whole.axes:  # in the order that the store's slabs are filled
         longest = whole.longest
-        place = {value: index for index, value in enumerate(study.sweep[longest])}
+        place = places_in(study.sweep[longest])
         stacks.sort(key=lambda each: place[each[0].axes[longest][0]])
     return stacks
 

@@ -71,14 +71,20 @@ class Draft:
     folder: Path
     model_observables: dict[str, str]
     written_model: dict[str, Any]  # its mapping, before the study's values are put in
+    design: Arrays  # for each name of a design, its values at as many points as the probe has
     used: list[Expr] = field(default_factory=list)  # expressions beside the model's own
+
+    @property
+    def varying(self) -> list[str]:
+        """The names that have a value of their own in each cell."""
+        return [*self.design, *self.sweep]
 
     @cached_property
     def probe(self) -> Arrays:
         """A few cells from all over the sweep, its first and last among them."""
         unit = spread_points(PROBE_CELLS, len(self.sweep))
         unit[:, :2] = 0, 1 - 1e-9
-        return {
+        return self.design | {
             name: np.array(sorted(self.sweep[name]))[(row * len(self.sweep[name])).astype(int)]
             for name, row in zip(sorted(self.sweep), unit, strict=True)
         }
@@ -120,7 +126,7 @@ class Draft:
         """Evaluate a setting that may use the parameters, but is one number for the whole study."""
         with located(key):
             parsed = self.model.parse_constant(text)
-            for name in set(self.model.parameters_behind([parsed])) & set(self.sweep):
+            for name in set(self.model.parameters_behind([parsed])) & set(self.varying):
                 remedy = "Use a number, or rescale time in the model's equations."
                 raise InputError(
                     f"depends on {name}, which is swept, but is one for all cells. {remedy}"
@@ -141,7 +147,7 @@ class Draft:
         model = self.model
         self.used.extend(model.start.values())
         for name, start in zip(model.variables, self.starts, strict=True):
-            key = "sweep" if name in self.sweep else "start"
+            key = "sweep" if name in self.sweep else "design" if name in self.design else "start"
             if not np.isfinite(start).all():
                 raise InputError(
                     "is not finite in every cell. Check the values it uses.", key, name
@@ -151,7 +157,7 @@ class Draft:
                 raise InputError(f"{start.min():g} is negative. {remedy}", key, name)
         rates = at_states(model, model.equations.values(), self.starts, self.initially)
         for name, rate in zip(model.variables, rates, strict=True):
-            if not np.isfinite(rate).any() and not set(self.sweep) & set(model.variables):
+            if not np.isfinite(rate).any() and not set(self.varying) & set(model.variables):
                 remedy = "Look for a division by zero, or a root or logarithm of a negative number."
                 raise InputError(f"the rate of {name} has no value at the start. {remedy}", "model")
         if model.season and not (self.season_lengths > 0).all():

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
+from ecosweep.arrays import Arrays
 from ecosweep.engine.checks import (
     NOT_SWEPT,
     check_features,
@@ -15,10 +16,12 @@ from ecosweep.engine.checks import (
     refuse_misplaced,
 )
 from ecosweep.engine.computation import Task
+from ecosweep.engine.designing import Designed, plan_design
 from ecosweep.engine.kind import AnyKind
+from ecosweep.engine.picks import checked_measures
 from ecosweep.engine.planning import Draft, Planned
 from ecosweep.engine.region import Region
-from ecosweep.engine.settings import PlotSettings, StudySettings, axis_values
+from ecosweep.engine.settings import PlotSettings, StudySettings, SweepSettings, axis_values
 from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import Study, Style, Sweep, Value, Variant
 from ecosweep.engine.variants import Forms, each_variant, forms_of
@@ -68,17 +71,21 @@ def prepare(written: Any, folder: Path, seed: int, kinds: Mapping[str, AnyKind])
     mapping["events"] |= given.added_events
     sweep, options, forms = _sweep(given, mapping)
     grid = {name: values for name, values in sweep.items() if name not in forms}
+    declared = [*mapping["variables"], *mapping["parameters"], *mapping["definitions"]]
+    designed = plan_design(given, declared, kind.outputs.names, folder, seed)
+    probe = designed.probe if designed else {}
+    varying = {*sweep, *probe}
     # A swept name is in the results already, as a constant species of an SBML file may be.
-    observables = {n: e for n, e in mapping["observables"].items() if n != e or n not in sweep}
+    observables = {n: e for n, e in mapping["observables"].items() if n != e or n not in varying}
 
     drafted: list[_Drafted] = []
     numbers: dict[str, float] = {}
     for labels, definitions in each_variant(forms):
         with _in_variant(labels):
             own = mapping | {"definitions": mapping["definitions"] | definitions}
-            model = _NO_MODEL if given.model_reference is None else _apply(given, own, grid)
+            model = _NO_MODEL if given.model_reference is None else _apply(given, own, grid, probe)
             order = list(mapping["variables"])
-            draft = Draft(model, grid, order, options, folder, observables, own)
+            draft = Draft(model, grid, order, options, folder, observables, own, probe)
             check_names(kind, draft, sweep, {})
             check_features(kind, model, kinds)
             for key in durations:
@@ -113,6 +120,8 @@ def prepare(written: Any, folder: Path, seed: int, kinds: Mapping[str, AnyKind])
         variants if forms else [],
         mapping["warnings"],
     )
+    if designed:
+        study = _with_design(study, designed, given, kind, random=planned.random)
     check_names(kind, draft, sweep, study.observables if "" in kind.outputs.observable else {})
     check_use(given, [each.draft for each in drafted], study, mapping)
     size, cells = max(each.planned.cost.bytes for each in drafted), Region.whole(study).cells
@@ -121,23 +130,39 @@ def prepare(written: Any, folder: Path, seed: int, kinds: Mapping[str, AnyKind])
     check_limit("bytes of results for one study", size * cells, "Use fewer cells or samples.")
 
     tasks = [task for each in drafted for task in _tasks(kind, study, each)]
-    files += [data.path] if data else []
+    files += ([data.path] if data else []) + (designed.files if designed else [])
     shown = mapping | {
         "variants": forms,
         "observables": observables | (written.get("observables") or {}),
     }
-    reading = data.reading if data else []
+    reading = (data.reading if data else []) + (designed.reading if designed else [])
     return Prepared(
         kind, study, tasks, planned.random, files, shown, given.description, given.group, reading
     )
 
 
+def _with_design(
+    study: Study[Spec], designed: Designed, given: StudySettings, kind: AnyKind, *, random: bool
+) -> Study[Spec]:
+    design, inputs = designed.design, {**study.inputs, **designed.inputs}
+    sweep = {design.dimension: designed.points, **study.sweep}
+    study = replace(study, sweep=sweep, design=design, inputs=inputs)
+    assert isinstance(given, SweepSettings)
+    with located("sensitivity"):
+        return replace(
+            study, measures=checked_measures(given.sensitivity, study, kind, random=random)
+        )
+
+
 def _tasks(kind: AnyKind, study: Study[Spec], drafted: _Drafted) -> list[Task]:
     """A variant's tasks know nothing of the others, so adding one computes only that."""
     computed, labels = study.at(drafted.labels).before_analysis(), drafted.labels
+    points = {study.design.dimension: study.sweep[study.design.dimension]} if study.design else {}
     once = replace(computed, replicates=1, block=1)
     return [Task(kind.compute, computed, drafted.planned.cost, labels)] + [
-        Task(kind.computation_for(spec), replace(once, spec=spec, sweep=grid), cost, labels)
+        Task(
+            kind.computation_for(spec), replace(once, spec=spec, sweep=points | grid), cost, labels
+        )
         for spec, grid, cost in drafted.planned.further
     ]
 
@@ -244,12 +269,16 @@ def _cell(written: Mapping[str, Any], sweep: Sweep) -> dict[str, Value]:
     return cell
 
 
-def _apply(given: StudySettings, mapping: dict[str, Any], sweep: Sweep) -> Model:
+def _apply(given: StudySettings, mapping: dict[str, Any], sweep: Sweep, design: Arrays) -> Model:
     """Return the model with the study's values in place of its own."""
     with located("start"):
         require_variables(given.start, mapping["variables"])
     derived = [*mapping["definitions"], *mapping.get("season", {}).get("integrals", {})]
-    for key, names in {"parameters": list(given.parameters), "sweep": list(sweep)}.items():
+    for key, names in {
+        "parameters": list(given.parameters),
+        "sweep": [*sweep],
+        "design": [*design],
+    }.items():
         for name in names:
             if name in derived:
                 raise InputError("is computed by the model. Set a name that it uses.", key, name)
@@ -261,7 +290,7 @@ def _apply(given: StudySettings, mapping: dict[str, Any], sweep: Sweep) -> Model
     }
     numeric = [name for name, values in sweep.items() if not isinstance(values[0], str)]
     try:
-        return build_model(merged, numeric)
+        return build_model(merged, [*numeric, *design])
     except InputError as error:
         error.keys = tuple("start" if key == "variables" else key for key in error.keys)
         raise

@@ -7,29 +7,35 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeAlias
 
+from ecosweep.engine.axes import axes_from, plain_axes
 from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import Study, Value
+
+Axis: TypeAlias = tuple[Value, ...] | range
 
 
 @dataclass(frozen=True)
 class Region:
     """Names and values are sorted, so the order in a config changes no region."""
 
-    axes: dict[str, tuple[Value, ...]]
+    axes: dict[str, Axis]
     replicates: range = range(1)
 
     @classmethod
     def of(cls, axes: Mapping[str, Sequence[Any]], replicates: Sequence[int] = (0, 1)) -> Region:
-        return cls({name: tuple(sorted(axes[name])) for name in sorted(axes)}, range(*replicates))
+        given = axes_from(axes)
+        ordered = {n: given[n] if type(given[n]) is range else (*sorted(given[n]),) for n in given}
+        return cls(dict(sorted(ordered.items())), range(*replicates))
 
     @classmethod
     def whole(cls, study: Study[Spec]) -> Region:
         return cls.of(study.sweep, (0, study.replicates))
 
     def as_dict(self) -> dict[str, Any]:
-        return {"axes": self.axes, "replicates": [self.replicates.start, self.replicates.stop]}
+        replicates = [self.replicates.start, self.replicates.stop]
+        return {"axes": plain_axes(self.axes), "replicates": replicates}
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -48,7 +54,8 @@ class Region:
         return max(self.axes, key=lambda name: len(self.axes[name]))
 
     def along(self, name: str, values: Sequence[Value]) -> Region:
-        return Region(self.axes | {name: tuple(values)}, self.replicates)
+        axis = values if isinstance(values, range) else tuple(values)
+        return Region(self.axes | {name: axis}, self.replicates)
 
     def over(self, start: int, stop: int) -> Region:
         return Region(self.axes, range(start, stop))
@@ -66,7 +73,7 @@ class Region:
         rest = self
         for name, taken in inner.axes.items():
             if len(taken) < len(rest.axes[name]):
-                yield rest.along(name, _others(rest.axes[name], taken))
+                yield from (rest.along(name, part) for part in _others(rest.axes[name], taken))
                 rest = rest.along(name, taken)
         before = rest.over(self.replicates.start, inner.replicates.start)
         after = rest.over(inner.replicates.stop, self.replicates.stop)
@@ -87,21 +94,25 @@ class Region:
         return [region for slab, share in pairs for region in slab.split(share, block)]
 
 
-def _span(values: tuple[Any, ...], other: tuple[Any, ...]) -> slice:
+def _span(values: Sequence[Any], other: Sequence[Any]) -> slice:
     """Where the values lie between the other's ends. A shard spans little of a long axis."""
     return slice(bisect_left(values, other[0]), bisect_right(values, other[-1]))
 
 
-def _common(one: tuple[Any, ...], other: tuple[Any, ...]) -> tuple[Value, ...]:
+def _common(one: Sequence[Any], other: Sequence[Any]) -> Axis:
+    if isinstance(one, range) and isinstance(other, range):
+        return range(max(one.start, other.start), min(one.stop, other.stop))
     if not one or not other or one[-1] < other[0] or other[-1] < one[0]:
         return ()
     return tuple(sorted(set(one[_span(one, other)]).intersection(other[_span(other, one)])))
 
 
-def _others(values: tuple[Any, ...], taken: tuple[Any, ...]) -> tuple[Value, ...]:
+def _others(values: Sequence[Any], taken: Sequence[Any]) -> list[Sequence[Value]]:
     span = _span(values, taken)
+    if isinstance(values, range):
+        return [part for part in (values[: span.start], values[span.stop :]) if part]
     between = tuple(sorted(set(values[span]).difference(taken)))
-    return values[: span.start] + between + values[span.stop :]
+    return [(*values[: span.start], *between, *values[span.stop :])]
 
 
 def _edges(length: int, parts: int) -> list[tuple[int, int]]:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, WithJsonSchema
 
+from ecosweep.engine.design_settings import DesignSettings, Measure
 from ecosweep.engine.study import Value
 from ecosweep.errors import InputError, located, suggest
 from ecosweep.limits import check_limit
@@ -151,6 +152,11 @@ class SweepSettings(StudySettings):
     sweep: dict[Name, Axis] = Field(default_factory=dict)
     """For each name, a list of values or a range; for one of the model's `definitions`, its
     variants by their labels. Each becomes a dimension of the results."""
+    design: DesignSettings | None = None
+    """Gives several names their values together, at each `point`. It may go with a `sweep`."""
+    sensitivity: dict[Name, Measure] = Field(default_factory=dict)
+    """Measures by name, each picked from the study's tables. They get Sobol indices and partial
+    rank correlations for the names of the design."""
     events: dict[Text, EventSection] = Field(default_factory=dict)
     """Added to the model's, and written like them. One with the same name takes its place."""
 

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
+from ecosweep.engine.axes import axes_from, plain_axes
+from ecosweep.engine.design import Design
 from ecosweep.engine.spec import ObservingSpec, Spec
 
 if TYPE_CHECKING:
@@ -16,7 +18,7 @@ if TYPE_CHECKING:
     from ecosweep.model.model import Model
 
 Value: TypeAlias = float | str
-Sweep: TypeAlias = dict[str, list[Value]]
+Sweep: TypeAlias = dict[str, Sequence[Value]]
 SpecT = TypeVar("SpecT", bound=Spec)
 SpecT_co = TypeVar("SpecT_co", bound=Spec, covariant=True)
 
@@ -65,6 +67,15 @@ class Study(Generic[SpecT_co]):
     # Where there are any, the model and spec above are the first one's. See `at`.
     variants: list[Variant[SpecT_co]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # about what it was read from
+    design: Design | None = None  # whose dimension comes first in the sweep
+    measures: dict[str, dict[str, Any]] = field(default_factory=dict)  # of its sensitivity
+
+    @property
+    def varying(self) -> list[str]:
+        """The names that have a value of their own in each cell."""
+        if not self.design:
+            return list(self.sweep)
+        return [*self.design.names, *(n for n in self.sweep if n != self.design.dimension)]
 
     @property
     def definitions_swept(self) -> list[str]:
@@ -81,7 +92,7 @@ class Study(Generic[SpecT_co]):
 
     @property
     def model(self) -> Model:
-        numeric = [name for name, values in self.sweep.items() if not isinstance(values[0], str)]
+        numeric = [n for n in self.varying if not isinstance(self.sweep.get(n, [0])[0], str)]
         return _parsed(json.dumps(self.model_text, sort_keys=True), tuple(sorted(numeric)))
 
     @property
@@ -106,7 +117,11 @@ class Study(Generic[SpecT_co]):
     def free(self, name: str) -> str:
         """Return a name of ours as this study has it: with a trailing _ if the user has it too."""
         endings = ("", "_stderr", "_variance")
-        taken = {*self.sweep, *(each + end for each in self.observables for end in endings)}
+        taken = {
+            *self.sweep,
+            *self.varying,
+            *(each + end for each in self.observables for end in endings),
+        }
         while name in taken:
             name += "_"
         return name
@@ -115,7 +130,7 @@ class Study(Generic[SpecT_co]):
         """Return only what decides data.zarr."""
         variants = [replace(each, spec=each.spec.before_analysis()) for each in self.variants]
         spec = self.spec.before_analysis()
-        return replace(self, spec=spec, style=Style(), variants=variants, warnings=[])
+        return replace(self, spec=spec, style=Style(), variants=variants, warnings=[], measures={})
 
     def as_dict(self) -> dict[str, Any]:
         """Return plain values, in which each input stands as its key."""
@@ -124,6 +139,8 @@ class Study(Generic[SpecT_co]):
             "spec": self.spec.as_dict(),
             "style": asdict(self.style),
             "inputs": keys,
+            "sweep": plain_axes(self.sweep),
+            "design": self.design and asdict(self.design),
             "variants": [each.as_dict() for each in self.variants],
         }
 
@@ -133,6 +150,8 @@ class Study(Generic[SpecT_co]):
     ) -> Study[SpecT]:
         typed = {
             "spec": spec.from_dict(plain["spec"]),
+            "sweep": axes_from(plain["sweep"]),
+            "design": plain["design"] and Design(**plain["design"]),
             "style": Style(**plain["style"]),
             "inputs": {name: load_input(key) for name, key in plain["inputs"].items()},
             "variants": [Variant.from_dict(each, spec) for each in plain["variants"]],

@@ -11,6 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from ecosweep.arrays import Array
+from ecosweep.engine.points import values_at
 from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import SpecT, Study, Sweep
 
@@ -68,6 +69,16 @@ def tidy(results: xr.Dataset, dims: Sequence[str]) -> pd.DataFrame:
     return table.to_dataframe(dims).reset_index()[[*dims, *columns]]
 
 
+def rows_where(table: pd.DataFrame, where: Mapping[str, Any]) -> pd.DataFrame:
+    for name, wanted in where.items():
+        column = table[name]
+        if isinstance(wanted, str) or column.dtype.kind not in "fiu":
+            table = table[column.astype(str) == str(wanted)]
+        else:
+            table = table[np.isclose(column, wanted, rtol=1e-9, atol=0)]
+    return table
+
+
 def warn(table: pd.DataFrame, conditions: Mapping[str, Any]) -> pd.DataFrame:
     """Add the column `warning`: in each row, the messages whose conditions hold there."""
     text = np.full(len(table), "", object)
@@ -115,6 +126,8 @@ def evaluated(
         own, rows = study.at(labels), (table[[*labels]] == [*labels.values()]).all(axis=1)
         model = own.model
         cells = {n: table.loc[rows, n].to_numpy() for n in own.sweep if n in model.parameters}
+        if design := study.design:
+            cells |= values_at(design, study.inputs, table.loc[rows, design.dimension].to_numpy())
         values[rows] = evaluate([model.parse(text(own))], model.values(cells))[0]
     return values
 

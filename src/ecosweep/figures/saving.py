@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,10 @@ from ecosweep.engine.kind import AnyKind, Drawing
 from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import Study
 from ecosweep.engine.tables import Tables
+from ecosweep.figures.designs import design_figures
+from ecosweep.figures.examples import examples
 from ecosweep.figures.style import PARAMETERS
+from ecosweep.figures.view import View
 
 
 @contextmanager
@@ -25,11 +29,21 @@ def _house_style() -> Iterator[None]:
         yield
 
 
+def _usual(kind: AnyKind, view: View[Spec]) -> Iterator[Drawing]:
+    """Yield the figures that a study gets without asking."""
+    note = ""
+    if view.study.design:
+        yield from design_figures(view, kind.outputs.tables["summary"])
+        view, note = examples(view)
+    for drawing in kind.plot()(view.study, view.data, view.tables):
+        yield replace(drawing, caption=drawing.caption + note)
+
+
 def draw(
     kind: AnyKind, study: Study[Spec], data: xr.Dataset, tables: Tables, most: int | None = None
 ) -> list[Drawing]:
     with _house_style():
-        drawings = list(islice(kind.plot()(study, data, tables), most))
+        drawings = list(islice(_usual(kind, View(study, data, tables)), most))
         for drawing in drawings:
             figure: Any = drawing.figure
             if study.style.title:

@@ -1,5 +1,8 @@
 """From a study's dataset to its tables."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -7,11 +10,17 @@ import xarray as xr
 import zarr
 from xarray.backends import ZarrBackendEntrypoint
 
+from ecosweep.arrays import free_name
+from ecosweep.engine.design import Design
 from ecosweep.engine.kind import AnyKind
+from ecosweep.engine.measures import Measures
+from ecosweep.engine.region import Region
 from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import Study
 from ecosweep.engine.tables import Tables
 from ecosweep.pipeline.store import TABLES
+
+ANALYSED_TOGETHER, MOST_LISTED = 2**16, 2**20  # cells of a design
 
 
 def open_data(store: Any) -> xr.Dataset:
@@ -20,22 +29,84 @@ def open_data(store: Any) -> xr.Dataset:
 
 
 def analyse(kind: AnyKind, study: Study[Spec], data: xr.Dataset, store: Any) -> Tables:
-    """Return the tables in the order of their declaration, with those that `gather` has made."""
+    """Return the tables in the order of their declaration."""
+    parts = defaultdict(list)
+    for name, table in analyse_in_parts(kind, study, data, store):
+        parts[name].append(table)
+    return {name: pd.concat(parts[name], ignore_index=True) for name in in_order(kind, parts)}
+
+
+def in_order(kind: AnyKind, names: Iterable[str]) -> list[str]:
+    return sorted(names, key=list(kind.outputs.all_tables).index)
+
+
+def analyse_in_parts(
+    kind: AnyKind, study: Study[Spec], data: xr.Dataset, store: Any
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Yield each table with its name. Those of a large design come some points at a time."""
+    if not (design := study.design):
+        yield from (_own_tables(kind, study, data) | _gathered_tables(store)).items()
+        return
+    count, cells = data.sizes[design.dimension], Region.whole(study).cells
+    listed = max(MOST_LISTED * count // cells, 1)
+    # Points have nothing to do with each other, unless the summary is one of them all.
+    step = (
+        max(ANALYSED_TOGETHER * count // cells, 1)
+        if kind.outputs.tables["summary"].by_cell
+        else count
+    )
+    slabs = [slice(first, first + step) for first in range(0, count, step)]
+    if count > listed:
+        left_out = f"The tables list the first {listed:,} points. data.zarr has all {count:,}."
+        study = replace(study, warnings=[*study.warnings, left_out])
+    measures = Measures(study)
+
+    def finished(tables: Tables) -> Iterator[tuple[str, pd.DataFrame]]:
+        for name, table in tables.items():
+            if design.dimension in table:
+                table = _with_design(design, data, table[table[design.dimension] < listed])
+            yield name, table
+
+    for points in slabs:
+        measures.take(tables := _own_tables(kind, study, data.isel({design.dimension: points})))
+        yield from finished(tables if points.start < listed else {})
+    measures.take(tables := _gathered_tables(store))
+    yield from finished(tables)
+    if study.measures:
+        yield "sensitivity", measures.indices(data)
+        for points in (each for each in slabs if each.start < listed):
+            yield from finished({"measures": measures.table(points)})
+
+
+def _own_tables(kind: AnyKind, study: Study[Spec], data: xr.Dataset) -> Tables:
     tables = kind.analyse()(study, data)
     if study.warnings:
         own = tables["summary"]["warning"]
-        tables["summary"]["warning"] = [" ".join([*study.warnings, text]).strip() for text in own]
+        joined = {text: " ".join([*study.warnings, text]).strip() for text in own.unique()}
+        tables["summary"]["warning"] = own.map(joined)
+    return tables
+
+
+def _gathered_tables(store: Any) -> Tables:
+    """Return those that `gather` has made."""
     root: Any = zarr.open_group(store, mode="r")
+    tables = {}
     for name, group in root[TABLES].groups() if TABLES in root else ():
         columns = {column: group[column][...] for column in group.attrs["columns"]}
-        tables[name] = pd.DataFrame(
-            {
-                n: values if values.dtype.kind in "fib" else pd.Series(values.tolist(), dtype=str)
-                for n, values in columns.items()
-            }
-        )
-    order = list(kind.outputs.tables).index
-    return {name: tables[name].reset_index(drop=True) for name in sorted(tables, key=order)}
+        words = {n: each.tolist() for n, each in columns.items() if each.dtype.kind not in "fib"}
+        tables[name] = pd.DataFrame(columns | {n: pd.Series(words[n], dtype=str) for n in words})
+    return tables
+
+
+def _with_design(design: Design, data: xr.Dataset, table: pd.DataFrame) -> pd.DataFrame:
+    """Put the design's names beside the number of the point. A variable's own column gives way."""
+    points = table[design.dimension].to_numpy(int)
+    span = slice(points.min(initial=data.sizes[design.dimension]), points.max(initial=0) + 1)
+    table = table.rename(columns={n: free_name(n, table) for n in design.columns if n in table})
+    for place, name in enumerate(design.columns, list(table).index(design.dimension) + 1):
+        values = data[name].variable[span].values[points - span.start]
+        table.insert(place, name, values if name in design.names else values.tolist())
+    return table
 
 
 def export(kind: AnyKind, study: Study[Spec], data: xr.Dataset) -> dict[str, str]:

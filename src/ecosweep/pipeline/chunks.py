@@ -1,7 +1,7 @@
 """Computes a region as a dask graph of chunks. How it is cut changes no bit of the result."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -77,10 +77,7 @@ class _Chunk:
     def __call__(self) -> Arrays:
         if source_key(self.source) != self.source_key:
             raise JobError("a dask worker has another version of ecosweep. Install the same one.")
-        # A computation may know the swept names, but no value beyond its own cells.
-        names = {name: [*values[:1]] for name, values in self.region.axes.items()}
-        study = replace(self.task.study, sweep=names)
-        return self.task.computation(study, self.region, self.earlier)
+        return self.task.computation(self.task.study, self.region, self.earlier)
 
 
 def _join_slabs(before: int, slabs: list[Arrays]) -> Arrays:

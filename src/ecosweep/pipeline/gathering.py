@@ -1,6 +1,7 @@
 """From the shards of a study to its dataset."""
 
 import json
+from dataclasses import asdict
 from importlib.metadata import version
 from typing import Any
 
@@ -32,7 +33,10 @@ def _attributes(study: Study[Spec]) -> dict[str, Any]:
     variants = json.dumps(
         [each.as_dict() for each in study.variants], sort_keys=True, ensure_ascii=False
     )
-    return ({"variants": variants} if study.variants else {}) | {
+    optional = {"variants": variants} if study.variants else {}
+    if study.design:
+        optional["design"] = json.dumps(asdict(study.design), sort_keys=True, ensure_ascii=False)
+    return optional | {
         "format_version": FORMAT_VERSION,
         "kind": study.kind,
         "model": json.dumps(study.model_text, sort_keys=True, ensure_ascii=False),

@@ -35,6 +35,7 @@ from ecosweep.pipeline.folders import Results, publish, read_json, remove, requi
 from ecosweep.pipeline.keys import key_of, source_key
 from ecosweep.pipeline.progress import Progress
 
+MOST_DRAWN = 250_000  # rows of a design's table: the first points are a fair sample of all
 RERUN = "Run the same command again."
 
 
@@ -181,13 +182,14 @@ def analyse(job: Job) -> None:
     kind, study, data = _stored(job)
 
     def write(folder: Path) -> dict[str, Any]:
-        tables = analysing.analyse(kind, study, data, job.folder / "data.zarr")
-        for name, table in tables.items():
-            write_table(table, folder / f"{name}.csv")
+        written = set()
+        for name, part in analysing.analyse_in_parts(kind, study, data, job.folder / "data.zarr"):
+            write_table(part, folder / f"{name}.csv", append=name in written)
+            written.add(name)
         for name, text in analysing.export(kind, study, data).items():
             (folder / name).write_text(text, encoding="utf-8")
         leave_record(folder, job.stage, study, data)
-        return {"tables": list(tables)}
+        return {"tables": analysing.in_order(kind, written)}
 
     job.produce(write)
 
@@ -200,7 +202,8 @@ def plot(job: Job) -> None:
 
     def write(folder: Path) -> dict[str, Any]:
         leave_record(folder, job.stage, study, data)
-        drawings = draw(kind, study, data, read_tables(job.folder, kind.name))
+        tables = read_tables(job.folder, kind.name, MOST_DRAWN if study.design else None)
+        drawings = draw(kind, study, data, tables)
         return {"captions": save(drawings, folder)}
 
     job.produce(write)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ecosweep import __version__
+from ecosweep.engine.axes import plain_axes
 from ecosweep.engine.computation import Task
 from ecosweep.engine.prepare import Prepared, prepare
 from ecosweep.engine.region import Region
@@ -48,9 +49,7 @@ class _Planned:
         return _described(self.task, self.task.study) | {"shards": used, "labels": self.task.labels}
 
     def cover_of(self, region: Region) -> dict[str, Any]:
-        study = replace(
-            self.task.study, sweep={name: [*axis] for name, axis in region.axes.items()}
-        )
+        study = replace(self.task.study, sweep=dict(region.axes))
         shares = [share for share in self.shares if (share.used & region).cells]
         return replace(self, task=replace(self.task, study=study), shares=shares).cover
 
@@ -94,7 +93,9 @@ def _check_folder(root: Path, loaded: LoadedConfig) -> None:
 
 def _prepare(name: str, loaded: LoadedConfig) -> Prepared:
     written = loaded.config.studies[name]
-    key = "data" if isinstance(written, dict) and "data" in written else "model"
+    key = next(
+        (k for k in ("data", "design") if isinstance(written, dict) and k in written), "model"
+    )
     with located("studies", name, file=loaded.origin("studies", name)):
         return prepare(written, loaded.folder("studies", name, key), loaded.config.seed, KINDS)
 
@@ -120,7 +121,7 @@ def _plan_study(
         leader = own if task.computation.follows else None
         planned = _plan_task(task, leader, prepared, results, jobs, frozen)
         own = planned if task.computation is prepared.kind.compute else own
-        families.append([planned.family, task.study.sweep, task.labels])
+        families.append([planned.family, plain_axes(task.study.sweep), task.labels])
         cover.append(planned.cover)
         shares = planned.shares
         if leader:
@@ -137,9 +138,10 @@ def _plan_study(
         "analyse": replace(study, style=Style()),
         "plot": study,
     }
+    specs = study.spec.as_dict(), [variant.as_dict() for variant in study.variants]
     added = {
         "gather": [families, study.seed, study.replicates],
-        "analyse": [study.spec.as_dict(), [v.as_dict() for v in study.variants], study.warnings],
+        "analyse": [specs, study.warnings, list(study.measures.items())],
         "plot": asdict(study.style),
     }
     keys, key = {}, ""

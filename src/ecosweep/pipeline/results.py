@@ -12,8 +12,10 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
+from ecosweep.engine.axes import plain_axes
+from ecosweep.engine.design import Design
 from ecosweep.engine.spec import Spec
-from ecosweep.engine.study import Study, Style, Variant
+from ecosweep.engine.study import Study, Style, Sweep, Variant
 from ecosweep.engine.tables import Tables, warnings_in
 from ecosweep.errors import InputError
 from ecosweep.kinds import KINDS
@@ -52,9 +54,9 @@ def leave_record(folder: Path, stage: str, study: Study[Spec], data: xr.Dataset)
     write_json(folder / f".{stage}.json", added | {"data": _identity(data)})
 
 
-def read_tables(folder: Path, kind: str) -> Tables:
-    files = {name: folder / f"{name}.csv" for name in KINDS[kind].outputs.tables}
-    return {name: read_table(file) for name, file in files.items() if file.is_file()}
+def read_tables(folder: Path, kind: str, rows: int | None = None) -> Tables:
+    files = {name: folder / f"{name}.csv" for name in KINDS[kind].outputs.all_tables}
+    return {name: read_table(file, rows=rows) for name, file in files.items() if file.is_file()}
 
 
 def open_folder(folder: Path) -> Result:
@@ -99,17 +101,28 @@ def _study_of(data: xr.Dataset) -> Study[Spec]:
         attributes["kind"],
         attributes["seed"],
         json.loads(attributes["model"]),
-        {name: data[name].values.tolist() for name in attributes["swept"].split()},
+        _sweep_of(data),
         spec.from_dict(settings),
         replicates=settings.get("replicates", 1),
         order=data["variable"].values.tolist() if "variable" in data.coords else [],
         variants=[Variant.from_dict(each, spec) for each in variants],
+        design=Design(**json.loads(attributes["design"])) if "design" in attributes else None,
     )
 
 
+def _sweep_of(data: xr.Dataset) -> Sweep:
+    """Only the points of a design are whole numbers."""
+    return {
+        name: range(data.sizes[name])
+        if data[name].dtype.kind == "i"
+        else data[name].values.tolist()
+        for name in data.attrs["swept"].split()
+    }
+
+
 def _identity(data: xr.Dataset) -> str:
-    swept = {name: data[name].values.tolist() for name in data.attrs["swept"].split()}
-    names = ("kind", "model", "settings", "seed", "variants")
+    swept = plain_axes(_sweep_of(data))
+    names = ("kind", "model", "settings", "seed", "variants", "design")
     return key_of([data.attrs[name] for name in names if name in data.attrs], swept)
 
 

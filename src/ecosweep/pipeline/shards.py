@@ -14,6 +14,7 @@ import numpy as np
 import zarr
 
 from ecosweep.arrays import Array, Arrays, free_name
+from ecosweep.engine.cells import as_array
 from ecosweep.engine.computation import Task
 from ecosweep.engine.reducers import Reducer
 from ecosweep.engine.region import Region
@@ -63,9 +64,11 @@ def write_shard(path: Path, task: Task, region: Region, by_node: Mapping[range, 
 
     variables = task.study.variables
     known = {NODE: [n.start for n in nodes], "variable": variables, "other_variable": variables}
-    coordinates = {free_name(dim, region.axes): known[dim] for dim in known if dim in dimensions}
+    coordinates: dict[str, Any] = {
+        free_name(dim, region.axes): known[dim] for dim in known if dim in dimensions
+    }
     for name, values in {**region.axes, **coordinates}.items():
-        write_array(group, name, [name], np.array(values))
+        write_array(group, name, [name], as_array(values))
     close(group, {"kind": task.study.kind, "region": region.as_dict(), "contents": contents})
 
 

@@ -8,7 +8,11 @@ import numpy as np
 import zarr
 
 from ecosweep.arrays import Array, blank, fit_to, free_name
+from ecosweep.engine.axes import places_in
+from ecosweep.engine.cells import as_array
+from ecosweep.engine.design import VALUES, Design
 from ecosweep.engine.outputs import Output, Rows
+from ecosweep.engine.points import values_at
 from ecosweep.engine.region import Region
 from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import Study
@@ -35,12 +39,12 @@ class Store:
         self._study, self._attributes, self._declared = study, attributes, declared
         self._sizes: dict[str, int] = {}
         self._arrays: dict[str, _Slabs] = {}
-        self._places = {
-            n: {v: i for i, v in enumerate(values)} for n, values in study.sweep.items()
-        }
+        self._places = {name: places_in(values) for name, values in study.sweep.items()}
         self._order = [study.variables.index(name) for name in study.order]
         for name, values in study.sweep.items():
-            self._label(name, np.array(values), "swept")
+            self._label(name, as_array(values), "swept")
+        if study.design:
+            self._write_design(study.design)
         for name in VARIABLE_DIMS:
             if name in self._declared:
                 self._label(name, np.array(study.order), self._declared[name].meaning)
@@ -87,6 +91,20 @@ class Store:
     def _label(self, name: str, values: Array, meaning: str) -> None:
         self._sizes[name] = len(values)
         write_array(self._group, name, [name], values, attributes={"long_name": meaning})
+
+    def _write_design(self, design: Design) -> None:
+        """Each of its names is a coordinate along its dimension."""
+        inputs, count = self._study.inputs, self._sizes[design.dimension]
+        for name in design.labels:
+            write_array(self._group, name, [design.dimension], inputs[VALUES.format(name)])
+        step = min(count, int(BYTES_PER_SLAB / 8 / len(design.names)))
+        layout = [design.dimension], [count], np.dtype(float)
+        stored = {n: create_array(self._group, n, *layout, chunks=[step]) for n in design.names}
+        for start in range(0, count, step):
+            points = np.arange(start, min(start + step, count))
+            for name, values in values_at(design, inputs, points).items():
+                stored[name][start : start + step] = values
+        self._attributes["coordinates"] = " ".join(design.columns)
 
     def _create(
         self, name: str, output: Output, swept: list[str], dims: list[str], dtype: Any

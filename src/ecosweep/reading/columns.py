@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from string import digits
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from ecosweep.reading.headings import (
     folded,
     names_identifier,
     names_label,
+    names_replicate,
     names_species,
     time_part,
     time_word,
@@ -174,8 +176,20 @@ def _preferred(
         ]
     if not pairs:
         example = setting("columns", {prefer[0]: next(iter(titles.values()))})
+        remedy = f"Say which is which, as in {example}."
+        if (
+            len(
+                repeats := [
+                    each for each in titles.values() if names_replicate(each.rstrip(digits))
+                ]
+            )
+            > 1
+        ):
+            remedy = (
+                f"If they repeat one measurement, set {setting('columns', {prefer[0]: repeats})}."
+            )
         raise InputError(
             f"has no {what} called {listed(prefer).replace(' and ', ' or ')}. It has "
-            f"{listed(list(titles.values()), 20)}. Say which is which, as in {example}."
+            f"{listed(list(titles.values()), 20)}. {remedy}"
         )
     return sorted(pairs, key=lambda pair: pair[1])

@@ -1,5 +1,6 @@
 """The project's own CSV files, which spreadsheets and pandas must both read as they were meant."""
 
+from collections.abc import Container
 from pathlib import Path
 from typing import Any
 
@@ -16,22 +17,31 @@ _WORDS = (
     "parameter",
     "criticality",
     "community",
+    "measure",
 )
 
 
-def write_table(table: pd.DataFrame, path: Path) -> None:
+def write_table(table: pd.DataFrame, path: Path, *, append: bool = False) -> None:
     safe = table.copy()
     for name in table.select_dtypes(exclude=["number", "bool"]):
         risky = [value for value in table[name].unique() if _as_text(value) is not value]
         if risky:
             safe[name] = table[name].replace({value: _as_text(value) for value in risky})
-    safe.to_csv(path, index=False, lineterminator="\n")
+    safe.to_csv(
+        path, mode="a" if append else "w", header=not append, index=False, lineterminator="\n"
+    )
 
 
-def read_table(path: Path) -> pd.DataFrame:
-    """Only an empty cell is missing: a variable may be called NA."""
-    texts = dict.fromkeys(_WORDS, str)
-    table = pd.read_csv(path, keep_default_na=False, na_values=[""], dtype=texts, **_EXACT_FLOATS)
+def read_table(
+    path: Path, columns: Container[str] | None = None, rows: int | None = None
+) -> pd.DataFrame:
+    """Read those ``columns`` that it has, of the first ``rows``; by default all.
+
+    Only an empty cell is missing: a variable may be called NA.
+    """
+    options: dict[str, Any] = {"keep_default_na": False, "na_values": [""], **_EXACT_FLOATS}
+    options |= {"nrows": rows, "usecols": None if columns is None else columns.__contains__}
+    table: pd.DataFrame = pd.read_csv(path, dtype=dict.fromkeys(_WORDS, str), **options)
     for name in table.select_dtypes(exclude=["number", "bool"]):
         guarded = [value for value in table[name].unique() if _is_guarded(value)]
         if guarded:

@@ -9,12 +9,13 @@ from ecosweep.arrays import Array
 from ecosweep.errors import InputError
 from ecosweep.reading.cells import is_season, to_numbers
 from ecosweep.reading.clock import Clock
-from ecosweep.reading.dates import are_dates, as_times, from_excel, in_unit, read_dates
+from ecosweep.reading.dates import YEARS, are_dates, as_times, from_excel, in_unit, read_dates
 from ecosweep.reading.form import Form, listed
 from ecosweep.reading.grid import Grid, ranks_within
 from ecosweep.reading.headings import stated_unit, time_word
 from ecosweep.reading.time_parts import joined_times
 
+FEWEST_PARTS = 4  # different months or weeks, from which a number is taken for a code
 _QUARTER = re.compile(r"(?=.*(\d{4}))(?=.*q([1-4])).{6,7}", re.IGNORECASE)
 _WEEK = re.compile(r"(\d{4})[- ]?w(\d\d?)", re.IGNORECASE)
 _DURATION = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
@@ -57,7 +58,33 @@ def read_times(grid: Grid, clock: Clock, mark: str, form: Form) -> Times:
         if form.time_unit in (None, "days"):
             return Times(times, "days", source)
         return Times(*as_times(serial, form.time_unit), source)
-    return Times(times, form.time_unit or stated_unit(grid.names[index]), source)
+    if coded := _year_and_part(times, grid.names[index]):
+        source += f" (a year and its {coded[1]}, in one number)"
+        return Times(*in_unit(coded[0], form.time_unit or "years"), source)
+    stated = stated_unit(grid.names[index])
+    if stated and form.time_unit not in (None, stated):
+        source += f" (not converted from {stated}: `time_unit` only renames plain numbers)"
+    return Times(times, form.time_unit or stated, source)
+
+
+def _year_and_part(times: Array, heading: str) -> tuple[Array, str] | None:
+    """Read 202045 or 2020.11, where the step from one year to the next shows that it is no count.
+
+    >>> _year_and_part(np.array([2000.11, 2000.12, 2001.01, 2001.02]), "time")[0].round(2)
+    array([2000.83, 2000.92, 2001.  , 2001.08])
+    """
+    is_decimal = times.max() <= YEARS[1]
+    codes = (100 * times).round(6) if is_decimal else times
+    years, parts = np.divmod(codes, 100)
+    is_coded = (years >= YEARS[0]) & (years <= YEARS[1]) & (parts % 1 == 0) & (parts >= 1)
+    if not is_coded.all() or np.ptp(years) == 0 or len(np.unique(parts)) < FEWEST_PARTS:
+        return None
+    if parts.max() <= 12 and stated_unit(heading) != "weeks":
+        return years + (parts - 1) / 12, "month"
+    # With a point, such numbers are as likely decimal years of a summer's work.
+    if parts.max() <= 53 and not is_decimal:
+        return years + (parts - 1) * 7 / 365.25, "week"
+    return None
 
 
 def counted_times(grid: Grid, groups: Array, step: float, form: Form) -> Times:

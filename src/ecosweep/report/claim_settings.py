@@ -1,23 +1,21 @@
 """Claims as they are written, checked against what their studies will produce."""
 
-import math
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
-from pydantic import Field, WithJsonSchema
+from pydantic import WithJsonSchema
 
-from ecosweep.arrays import free_name
+from ecosweep.engine.design_settings import SCALAR, Pick, number_or_word
+from ecosweep.engine.picks import check_pick
 from ecosweep.engine.prepare import Prepared
 from ecosweep.errors import InputError, located, suggest
 from ecosweep.model.fields import (
-    Name,
     NonNegative,
     Number,
     Section,
     Text,
-    as_number,
     validated,
     worded,
 )
@@ -34,46 +32,25 @@ class Bounds(Section):
     """The value must be less than this."""
 
 
-def _number_or_word(given: Any) -> float | str:
-    if isinstance(given, bool):
-        return str(given)
-    try:
-        return as_number(given)
-    except InputError:
-        if not isinstance(given, str):
-            raise
-        return given
-
-
 def _published(given: Any) -> Any:
     if not isinstance(given, Mapping):
-        return _number_or_word(given)
+        return number_or_word(given)
     if not (bounds := validated(Bounds, given).model_dump(exclude_none=True)):
         raise InputError("needs `above` or `below`. Add one.")
     return bounds
 
 
-_SCALAR = {"type": ["number", "string", "boolean"]}
-Match = Annotated[Any, worded(_number_or_word), WithJsonSchema(_SCALAR)]
 Published = Annotated[
-    Any, worded(_published), WithJsonSchema({"anyOf": [_SCALAR, {"type": "object"}]})
+    Any, worded(_published), WithJsonSchema({"anyOf": [SCALAR, {"type": "object"}]})
 ]
 
 
-class Pick(Section):
+class StudyPick(Pick):
     study: Text | None = None
     """The study that computes the value."""
-    table: Text | None = None
-    """Its table, without `.csv`. `summary` by default."""
-    where: dict[Name, Match] = Field(default_factory=dict)
-    """Values of the table's columns that pick out the row."""
-    column: Name | None = None
-    """The column that holds the value."""
-    reduce: Literal["min", "max", "mean", "sum", "count"] | None = None
-    """Makes one value of several rows."""
 
 
-class Claim(Pick):
+class Claim(StudyPick):
     source: Text
     """Who makes the claim."""
     claim: Text
@@ -84,7 +61,7 @@ class Claim(Pick):
     """How far the computed number may lie from the published one."""
     relative_tolerance: NonNegative = 0
     """The same, as a share of the published number. The two add."""
-    divided_by: Pick | None = None
+    divided_by: StudyPick | None = None
     """Makes the value a ratio. What it leaves out, of `where` too, is as in the claim."""
     note: Text = ""
     """Shown beside the verdict."""
@@ -111,7 +88,7 @@ def check_claims(
                 _check_published(claim)
                 _check_pick(claim, studies)
                 if divisor := claim["divided_by"]:
-                    inherited = {key: divisor[key] or claim[key] for key in Pick.model_fields}
+                    inherited = {key: divisor[key] or claim[key] for key in StudyPick.model_fields}
                     if (inherited["study"], inherited["table"]) == (claim["study"], claim["table"]):
                         inherited["where"] = claim["where"] | divisor["where"]
                     claim["divided_by"] = inherited
@@ -135,57 +112,8 @@ def _check_published(claim: Mapping[str, Any]) -> None:
 
 
 def _check_pick(pick: Mapping[str, Any], studies: Mapping[str, Prepared]) -> None:
-    for key in ("study", "column"):
-        if pick[key] is None:
-            raise InputError(f"is missing. Add it. {Pick.model_fields[key].description}", key)
-    if pick["study"] not in studies:
-        raise InputError(
-            f"{pick['study']!r} is not a study. {suggest(pick['study'], studies)}", "study"
-        )
-    study, tables = studies[pick["study"]].study, studies[pick["study"]].kind.outputs.tables
-    if pick["table"] not in tables:
-        raise InputError(
-            f"`{study.kind}` has no such table. {suggest(pick['table'], tables)}", "table"
-        )
-    table = tables[pick["table"]]
-    axes: dict[str, list[Any]] = {
-        name: values
-        for name, values in study.sweep.items()
-        if table.by_cell and not (table.over_starts and name in study.order)
-    }
-    columns = [
-        *axes,
-        *table.index,
-        *(free_name(name, axes) for name in table.columns),
-        *table.extra_columns(study),
-    ]
-    if pick["column"] not in columns:
-        raise InputError(
-            f"{pick['column']!r} is not a column. {suggest(pick['column'], columns)}", "column"
-        )
-
-    if not table.on_grid:
-        axes = {}
-    if "variable" in table.index:
-        axes["variable"] = [*study.order, *(study.observables if table.observable_rows else ())]
-    for name, value in pick["where"].items():
-        if name not in columns:
-            raise InputError(f"is not a column. {suggest(name, columns)}", "where", name)
-        if name in axes and not any(matches(value, each) for each in axes[name]):
-            near = sorted(
-                axes[name], key=lambda v: abs(v - value) if type(v) is type(value) is float else 0
-            )
-            raise InputError(f"{value!r} is not a value of it. Try {near[0]!r}.", "where", name)
-    open_axes = [
-        name for name, values in axes.items() if len(values) > 1 and name not in pick["where"]
-    ]
-    if open_axes and not pick["reduce"]:
-        raise InputError(
-            f"leaves several rows. Give {open_axes[0]!r} a value, or add `reduce`.", "where"
-        )
-
-
-def matches(wanted: Any, value: Any) -> bool:
-    if isinstance(wanted, str) or isinstance(value, str):
-        return str(wanted) == str(value)
-    return math.isclose(wanted, value, rel_tol=1e-9)
+    if (name := pick["study"]) is None:
+        raise InputError("is missing. Add it: the study that computes the value.", "study")
+    if name not in studies:
+        raise InputError(f"{name!r} is not a study. {suggest(name, studies)}", "study")
+    check_pick(pick, studies[name].study, studies[name].kind)

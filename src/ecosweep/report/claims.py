@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
+
+from ecosweep.engine.tables import rows_where
 
 COLUMNS = ("source", "claim", "published", "computed", "verdict", "note")
 
-ReadTable = Callable[[str, str], pd.DataFrame]  # from a study's name and a table's
+ReadTable = Callable[[str, str, frozenset[str]], pd.DataFrame]  # by study, table and columns
 
 
 def judge(claim: Mapping[str, Any], read: ReadTable) -> dict[str, str]:
@@ -41,15 +42,11 @@ def judge(claim: Mapping[str, Any], read: ReadTable) -> dict[str, str]:
 
 
 def _value(pick: Mapping[str, Any], read: ReadTable) -> tuple[float | str, str]:
-    table = read(pick["study"], pick["table"])
-    if not {pick["column"], *pick["where"]} <= set(table):
+    needed = frozenset({pick["column"], *pick["where"]})
+    table = read(pick["study"], pick["table"], needed | {"warning"})
+    if not needed <= set(table):
         return math.nan, "The study did not write this column."
-    for name, wanted in pick["where"].items():
-        column = table[name]
-        if isinstance(wanted, str) or column.dtype.kind not in "fiu":
-            table = table[column.astype(str) == str(wanted)]
-        else:
-            table = table[np.isclose(column, wanted, rtol=1e-9, atol=0)]
+    table = rows_where(table, pick["where"])
     values, reduce = table[pick["column"]], pick["reduce"]
     warnings = (
         " ".join(filter(None, table["warning"].dropna().unique())) if "warning" in table else ""

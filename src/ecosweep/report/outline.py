@@ -1,12 +1,12 @@
 """What the report says of a study before there are results: its question, model and settings."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
 from ecosweep.engine.prepare import Prepared
-from ecosweep.engine.spec import PathSpec
-from ecosweep.engine.study import Value
+from ecosweep.engine.spec import PathSpec, Spec
+from ecosweep.engine.study import Study, Value
 from ecosweep.model.expressions import NAME, tokenise
 
 
@@ -39,17 +39,20 @@ def outline(prepared: Prepared) -> dict[str, Any]:
             **formulas,
         },
         "parameters": {
-            n: _evened(v) for n, v in values["parameters"].items() if n not in study.sweep
+            n: _evened(v) for n, v in values["parameters"].items() if n not in study.varying
         },
         "start": {
             n: _evened(v)
             for n, v in values["variables"].items()
-            if n not in study.sweep and isinstance(study.spec, PathSpec)
+            if n not in study.varying and isinstance(study.spec, PathSpec)
         },
-        "sweep": {name: _axis(axis) for name, axis in study.sweep.items()},
+        "sweep": _design(study)
+        | {n: _axis(study.sweep[n]) for n in study.varying if n in study.sweep},
         "settings": {name: v for name, v in settings.items() if v not in (None, {}, [])},
-        "unshown": [n for n, table in prepared.kind.outputs.tables.items() if not table.in_report],
-        "seed": study.seed if prepared.random else None,
+        "unshown": [
+            n for n, table in prepared.kind.outputs.all_tables.items() if not table.in_report
+        ],
+        "seed": study.seed if prepared.random or (study.design and study.design.ranges) else None,
     }
 
 
@@ -69,7 +72,22 @@ def _evened(written: Any) -> Any:
     )
 
 
-def _axis(values: list[Value]) -> str:
+def _design(study: Study[Spec]) -> dict[str, str]:
+    if not (design := study.design):
+        return {}
+    source = "Sobol points" if design.ranges else "rows of a table"
+    count = f"{len(study.sweep[design.dimension]) // design.group:,} {source}"
+    count += f", each in a group of {design.group}" * design.grouped
+    spans = {
+        name: f"from {span['from']:g} to {span['to']:g}"
+        + ", on a log scale" * (span["scale"] == "log")
+        for name, span in design.ranges.items()
+    }
+    return {design.dimension: count} | {n: spans.get(n, "from the table") for n in design.names}
+
+
+def _axis(axis: Sequence[Value]) -> str:
+    values = list(axis)
     shown = [
         value if isinstance(value, str) else f"{value:g}" for value in values[:8] + values[-1:]
     ]

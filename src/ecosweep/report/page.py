@@ -4,6 +4,7 @@ import base64
 import re
 import struct
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ from ecosweep.report.readable import number, readable, setting
 
 TEMPLATES = Path(__file__).parent / "templates"
 PIXELS_PER_CSS_PIXEL = 1.4
+MOST_READ = 200_000  # rows of a table, of which a few are shown
 
 
 def write_report(
@@ -28,9 +30,9 @@ def write_report(
     """``written`` has each study's `tables` and the `captions` of its figures."""
 
     @cache
-    def table(study: str, name: str) -> pd.DataFrame:
+    def table(study: str, name: str, columns: frozenset[str]) -> pd.DataFrame:
         path = results / study / f"{name}.csv"
-        return read_table(path) if path.is_file() else pd.DataFrame()
+        return read_table(path, columns) if path.is_file() else pd.DataFrame()
 
     claims = [judge(claim, table) for claim in spec["claims"]]
     write_table(pd.DataFrame(claims, columns=COLUMNS), folder / "claims.csv")
@@ -66,14 +68,20 @@ def write_report(
 def _results_of(
     folder: Path, study: Mapping[str, Any], written: Mapping[str, Any]
 ) -> dict[str, Any]:
-    read = {name: read_table(folder / f"{name}.csv") for name in written["tables"]}
-    tables = {name: readable(read[name]) for name in read if name not in study["unshown"]}
+    tables, warnings = {}, []
+    for name in written["tables"]:
+        whole = table = read_table(path := folder / f"{name}.csv", rows=MOST_READ)
+        if len(table) == MOST_READ:
+            whole = read_table(path, {table.columns[0], "warning"})
+        warnings += warnings_in({name: whole})
+        if name not in study["unshown"]:
+            tables[name] = replace(readable(table), total_rows=len(whole))
     figures = [
         _figure(folder / f"{figure}.png") | {"name": figure, "caption": caption}
         for figure, caption in written["captions"].items()
     ]
     typesetter = Typesetter(study["model"]["symbols"])
-    return {"tables": tables, "warnings": warnings_in(read), "figures": figures, "math": typesetter}
+    return {"tables": tables, "warnings": warnings, "figures": figures, "math": typesetter}
 
 
 def _figure(path: Path) -> dict[str, Any]:

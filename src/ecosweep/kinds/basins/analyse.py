@@ -111,7 +111,7 @@ def orbit_of(study: Study[BasinsSpec], cell: xr.Dataset, label: int) -> Array:
 
     signature = np.append(np.tile(point, 4), chosen["attractor_period"])[None]
     study = _variant(study, cell)
-    values = study.model.values({n: cell[n].values for n in study.sweep if n not in study.order})
+    values = study.model.values({n: cell[n].values for n in study.varying if n not in study.order})
     return trace(study.model, values, chosen["attractor_fate"].values[None], signature)[0]
 
 
@@ -135,6 +135,6 @@ def _nearest_outside(
         starts = np.array([along[name] for name in study.variables])
     else:
         own = _variant(study, cell)
-        starts = own.model.starts(along | {n: cell[n].values for n in dims if n in own.sweep})
+        starts = own.model.starts(along | {n: cell[n].values for n in own.varying if n not in axes})
     orbit = orbit_of(study, cell, label)
     return min(float(np.linalg.norm(starts - point[:, None], axis=0).min()) for point in orbit.T)

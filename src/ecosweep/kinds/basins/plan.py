@@ -14,10 +14,11 @@ from ecosweep.model.model import require_variables
 def plan(given: Settings, draft: Draft) -> Planned[BasinsSpec]:
     extinction, starts = draft.extinction(given), None
     grid = [name for name in draft.sweep if name in draft.order]
-    samples = 1
+    designed, samples = [name for name in draft.design if name in draft.order], 1
     if given.starts:
-        if grid:
-            raise InputError("is a start, and `starts` gives them too. Keep one.", "sweep", grid[0])
+        for name in (*grid, *designed):
+            key = "sweep" if name in grid else "design"
+            raise InputError("is a start, and `starts` gives them too. Keep one.", key, name)
         with located("starts", "box"):
             _check_box(given.starts, draft)
         starts = SampledStarts(samples=given.starts.samples, box=given.starts.box)
@@ -31,7 +32,7 @@ def plan(given: Settings, draft: Draft) -> Planned[BasinsSpec]:
     size = samples * (13 + 8 * variables) + 48 * variables  # each start's, and the attractors'
     cost = Cost(seconds, size, lane_cells=16, compressed=0.4 if starts else 0.15)
     varied = [*starts["box"]] if starts else [name for name in grid if len(draft.sweep[name]) > 1]
-    rows = [draft.model.variables.index(name) for name in varied]
+    rows = [draft.model.variables.index(name) for name in (*varied, *designed)]
     levels_vary = (
         any(law[row] != 0 for law in conservation_laws(draft.model) for row in rows) or None
     )

@@ -17,6 +17,7 @@ LEAST_COVERAGE = 0.9
 FAR_OFF = 3  # a held start is so many errors from the first measurement, or so many times it
 MOST_RESIDUALS = 1_000_000  # rows, as many as a spreadsheet opens
 UNSEEN = 3  # times the distance that a path travels from measurement to measurement
+JITTER = 0.1  # of a season
 EXACT = 1e-5  # of a column's size: its greatest gap from the path
 
 
@@ -40,7 +41,7 @@ def export(study: Study[FitSpec], data: xr.Dataset) -> dict[str, str]:
     best = data["estimate"].isel(place)
     cell = {name: best[name].item() for name in swept(study, data)}
     spec = study.at(cell).spec
-    values = {name: value for name, value in cell.items() if not isinstance(value, str)}
+    values = {n: best[n].item() for n in study.varying if n not in study.definitions_swept}
     values |= {name: best.sel(parameter=name).item() for name in spec.searched}
     return {FITTED_MODEL: fitted_model(spec, values)}
 
@@ -74,6 +75,17 @@ def _summary(study: Study[FitSpec], data: xr.Dataset, dims: list[str]) -> pd.Dat
             & (coverage(points, unknowns - len(spec.sizes)) < LEAST_COVERAGE)
         ),
     }
+    if spec.interval and not spec.is_map:
+        seasons = (data["measurement_time"].values - spec.start_time) / spec.interval
+        offsets = seasons - seasons.round()
+        warnings[
+            "The measurements fall now just before a reset or event, and now just after. Give "
+            "them whole times, such as the year alone, if all were taken at one stage."
+        ] = (
+            (abs(offsets) < JITTER).all()
+            and (offsets < -1e-9).any()
+            and (offsets[1:] > -1e-9).any()
+        )
     if spec.errors == "poisson":
         deviance = by_row((data["residual"] ** 2).sum(["measurement", "variable"]), dims)
         warnings[
@@ -114,7 +126,7 @@ def _of_column(study: Study[FitSpec], data: xr.Dataset, dims: list[str]) -> dict
             "fit as well. Narrow the ranges of the rates."
         ] = unseen
     first = (times == spec.start_time) & ~np.isnan(measured)
-    if first.any() and name not in (*spec.estimate, *spec.observables, *dims):
+    if first.any() and name not in (*spec.estimate, *spec.observables, *study.varying):
         off = abs(residuals[:, first].mean(axis=1))
         with np.errstate(all="ignore"):
             factor = abs(np.log(fitted[:, first][:, 0] / measured[first].mean()))

@@ -7,7 +7,7 @@ ESTIMATES = {
     "estimate": "the value of greatest likelihood",
     "estimate_low": "lower end of the 95% profile interval, or the bound that it meets",
     "estimate_high": "upper end of that interval, or the bound that it meets",
-    "identified": "whether the data set both ends of the interval",
+    "identified": "whether the data pin it down to one interval within its range",
 }
 RESULTS = {
     "log_likelihood": "of the data as measured, constants included; NaN if no start led to a fit",

@@ -8,6 +8,7 @@ from ecosweep.engine.planning import DataFile, Draft, Planned, step_seconds
 from ecosweep.engine.study import Cost
 from ecosweep.errors import InputError, located, suggest
 from ecosweep.kinds.fit.measurements import check_values, read_measurements
+from ecosweep.kinds.fit.problem import model_times
 from ecosweep.kinds.fit.settings import Settings
 from ecosweep.kinds.fit.spec import FitSpec, ProfileSpec
 from ecosweep.limits import check_limit
@@ -63,8 +64,10 @@ def plan(given: Settings, draft: Draft) -> Planned[FitSpec]:
         sizes=sizes,
         start_time=start_time,
         time_unit=series.time_unit or None,
+        interval=_interval(draft, searched),
+        is_map=not (draft.model.flows or draft.model.events),
     )
-    saved = _saved_times(draft, start_time, series.times, searched)
+    saved = _saved_times(spec, series.times)
     arrays = {"times": series.times.astype(float), "values": values, "saved": saved}
     lanes, steps = 2 * len(searched) + 16, 200 + 10 * len(np.unique(series.times))
     evaluation = OVERHEAD + lanes * (steps * 4 * step_seconds(draft.model) + 2e-8 * points)
@@ -118,7 +121,7 @@ def _searched(
     """Return the estimated names that the path depends on. A variant need not use them all."""
     known = [*draft.model.parameters, *draft.order]
     for name in given.estimate:
-        if name in draft.sweep:
+        if name in draft.varying:
             raise InputError("is swept too. Remove it from one of the two.", name)
         if name in draft.model.definitions or name in observables:
             raise InputError("is computed by the model. Estimate a name that it uses.", name)
@@ -127,7 +130,7 @@ def _searched(
         if name not in known:
             problem = f"is neither a parameter nor a variable. {suggest(name, known)}"
             raise InputError(f"{problem} A new name is declared under `parameters`.", name)
-    model = build_model(draft.model.as_mapping(), [*draft.sweep, *given.estimate])
+    model = build_model(draft.model.as_mapping(), [*draft.varying, *given.estimate])
     parts: list[Expr] = [*model.dynamics, *model.start.values()]
     used = {
         *model.parameters_behind([*parts, *map(model.parse, observables.values())]),
@@ -152,13 +155,19 @@ def _check_ranges(given: Settings, draft: Draft, columns: dict[str, Array]) -> N
             raise InputError(f"{problem} Give a range, as in {{{name}: [0, 10]}}.", name)
 
 
-def _saved_times(draft: Draft, start_time: float, times: Array, searched: list[str]) -> Array:
+def _interval(draft: Draft, searched: list[str]) -> float | None:
+    clocks = draft.model.periodic_clocks
+    if len(clocks) != 1 or clocks[0].first != clocks[0].interval:
+        return None
+    varies = {*searched, *draft.varying} & set(draft.model.parameters_behind([clocks[0].first]))
+    return None if varies else float(draft.intervals[0, 0])
+
+
+def _saved_times(spec: FitSpec, times: Array) -> Array:
     """A map is saved after each season, as it stands still between them."""
-    model, span = draft.model, times[-1] - start_time
-    if model.season and not (model.flows or model.events):
-        behind = set(model.parameters_behind([model.season.length]))
-        seasons = span / draft.season_lengths[0]
-        if not behind & {*searched, *draft.sweep} and 1 <= seasons < MOST_SAVED:
-            return start_time + draft.season_lengths[0] * np.arange(int(seasons + 1e-9) + 1)
+    if spec.is_map and spec.interval:
+        seasons = round(model_times(spec, times)[-1] / spec.interval)
+        if 1 <= seasons < MOST_SAVED:
+            return spec.start_time + spec.interval * np.arange(seasons + 1)
     count = min(max(SAVED_PER_ROW * len(times), FEWEST_SAVED), MOST_SAVED)
-    return np.linspace(start_time, times[-1], count)
+    return np.linspace(spec.start_time, times[-1], count)

@@ -92,11 +92,11 @@ def _paths(view: View[FitSpec], cells: list[Selection]) -> Drawing:
                 edges = fit[f"{band}_low"], fit[f"{band}_high"]
                 panel.fill_between(fit["time"], *edges, color=colour, alpha=alpha, linewidth=0)
             panel.plot(fit["time"], fit["path"], color=colour)
-            tops += [fit["path"].max(), fit["series_high"].max()]
+            tops += [fit["path"].max(), fit["series_high"].median()]
         for panel in row:
             panel.plot(own["measurement_time"], own["series"], **_dots(view))
-        # The band of a path that the data leave open would flatten the path itself.
-        if (top := 2 * np.nanmax(tops)) > 0 and row[0].get_ylim()[1] > top:
+        # The band of a poor fit, or of a path that is left open, would flatten the path itself.
+        if (top := 1.5 * np.nanmax(tops)) > 0 and row[0].get_ylim()[1] > top:
             row[0].set_ylim(min(0, float(own["path"].min())), top)
         row[0].set_ylabel(view.label(name) + "\n(not measured)" * (name not in measured))
     legend: Legend = {"data": line(**DATA, markersize=3.2)}

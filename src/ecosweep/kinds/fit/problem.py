@@ -14,6 +14,7 @@ from ecosweep.statistics.fitting.likelihood import Likelihood
 from ecosweep.statistics.fitting.ranges import Ranges
 
 LIKELY, FARTHEST = 30, 1e6  # factors from the model's value, for a name that has no range
+EARLY = 0.25  # of a season
 ROUNDING = 8 * np.finfo(float).eps
 
 
@@ -30,10 +31,12 @@ def problems(study: Study[FitSpec], cells: Arrays, tolerance: float) -> list[Pro
     return [_problem(study, cell, tolerance) for cell in listed or [{}]]
 
 
-def model_times(times: Array, start_time: float) -> Array:
+def model_times(spec: FitSpec, times: Array) -> Array:
     """A time that is an event's but for rounding must come after it, as 2000 + 1/12 − 2000."""
-    elapsed = times - start_time
-    return np.asarray(elapsed + ROUNDING * (abs(start_time) + elapsed) * (elapsed > 0))
+    elapsed = times - spec.start_time
+    if spec.is_map and spec.interval:  # a census a few days early is still of its own season
+        elapsed = np.floor(elapsed / spec.interval + EARLY) * spec.interval
+    return np.asarray(elapsed + ROUNDING * (abs(spec.start_time) + elapsed) * (elapsed > 0))
 
 
 def _problem(study: Study[FitSpec], cell: Mapping[str, float], tolerance: float) -> Problem:
@@ -48,7 +51,7 @@ def _problem(study: Study[FitSpec], cell: Mapping[str, float], tolerance: float)
     likelihood = Likelihood(
         Sampler(model, cell, spec.searched, outputs),
         Ranges(*np.transpose(ends, (1, 2, 0))),
-        model_times(times, spec.start_time),
+        model_times(spec, times),
         places,
         columns,
         LAWS[spec.errors](values[columns, rows], groups),

@@ -38,7 +38,7 @@ def _of_cell(study: Study[ProfileSpec], problem: Problem, heights: Array, points
 
     values = likelihood.values(best.point)[: len(likelihood.ranges), None]
     times, rows = np.unique(study.inputs["times"], return_inverse=True)
-    path = likelihood.predict(values, model_times(times, study.spec.start_time), TOLERANCE)
+    path = likelihood.predict(values, model_times(study.spec, times), TOLERANCE)
     results["fitted"][:] = path[rows, :, 0]
     results["residual"][problem.rows, likelihood.columns] = likelihood.evaluate(
         best.point
@@ -91,7 +91,7 @@ def _note_bands(
 ) -> None:
     spec, ranges, errors = study.spec, likelihood.ranges, likelihood.errors
     stencil = ranges.stencil(point[: len(ranges)])
-    times = model_times(study.inputs["saved"], spec.start_time)
+    times = model_times(spec, study.inputs["saved"])
     paths = likelihood.predict(ranges.values(stencil).T, times, TOLERANCE)
     results["path"][:] = path = paths[..., 0]
     slopes = slopes_on(stencil, paths)

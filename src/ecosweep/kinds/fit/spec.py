@@ -23,6 +23,8 @@ class FitSpec(ObservingSpec):
     sizes: list[str]  # of the errors, by their names in the results
     start_time: float
     time_unit: str | None
+    interval: float | None  # between resets or events, if they come regularly and it is known
+    is_map: bool  # whether the state stands still between them
     listed: list[str] | None = field(default=None, metadata=FOR_ANALYSIS)  # in the user's order
     written_model: dict[str, Any] | None = field(default=None, metadata=FOR_ANALYSIS)
 

@@ -28,7 +28,7 @@ def _listed(given: Any) -> list[Any]:
     return list(given) if isinstance(given, list | tuple) else [given]
 
 
-def _columns(given: Any) -> Any:
+def as_columns(given: Any) -> Any:
     if isinstance(given, Mapping):
         return {str(name): _column(column) for name, column in given.items()}
     return [_column(column) for column in _listed(given)]
@@ -42,7 +42,7 @@ def _time_columns(given: Any) -> Any:
     for part in given if isinstance(given, Mapping) else ():
         if part not in PARTS:
             raise InputError(f"is not a part of a time. {suggest(part, PARTS)}", part)
-    return _columns(given)
+    return as_columns(given)
 
 
 def _condition(given: Any) -> list[str] | dict[str, float]:
@@ -62,7 +62,7 @@ _SEVERAL = [
     {"type": "object", "additionalProperties": _COLUMN},
 ]
 Column = Annotated[Any, worded(_column), WithJsonSchema(_COLUMN)]
-Columns = Annotated[Any, worded(_columns), WithJsonSchema({"anyOf": [*_SEVERAL, _COLUMN]})]
+Columns = Annotated[Any, worded(as_columns), WithJsonSchema({"anyOf": [*_SEVERAL, _COLUMN]})]
 TimeColumns = Annotated[Any, worded(_time_columns), WithJsonSchema({"anyOf": [*_SEVERAL, _COLUMN]})]
 Condition = Annotated[Any, worded(_condition), WithJsonSchema({})]
 FilePath = Annotated[str, worded(_path)]

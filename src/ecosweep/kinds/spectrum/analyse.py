@@ -132,7 +132,7 @@ def _estimate(study: Study[SpectrumSpec], cell: xr.Dataset) -> list[dict[str, An
     segments, batches = study.spec.segments, int(cell["batches"])
     expectation = Expectation(segments.window, segments.spacing)
     study = study.at({name: cell[name].item() for name in study.definitions_swept})
-    values = {name: cell[name].item() for name in study.sweep}
+    values = {name: cell[name].item() for name in study.varying}
     linear = LinearModel(study.model_text, study.spec.estimate or [], study.spec.noise, values)
     cell = cell.sel(variable=study.variables)
     used = np.zeros(cell["power"].shape, bool)

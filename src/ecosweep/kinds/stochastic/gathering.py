@@ -8,6 +8,7 @@ import numpy as np
 
 from ecosweep.arrays import Array, Arrays, free_name, select
 from ecosweep.categories import Outcome
+from ecosweep.engine.axes import places_in
 from ecosweep.engine.cells import columns, sample_times
 from ecosweep.engine.outputs import Rows
 from ecosweep.engine.region import Region
@@ -64,7 +65,7 @@ class Gatherer:
         """Every cell gets a row for each ending that any has, so that a sweep has no gaps."""
         study = self.study
         tables: dict[str, list[dict[str, Any]]] = defaultdict(list)
-        places = {n: {v: i for i, v in enumerate(values)} for n, values in study.sweep.items()}
+        places = {name: places_in(values) for name, values in study.sweep.items()}
         self._cells.sort(key=lambda cell: [places[name][cell[0][name]] for name in places])
         seen = np.argwhere(sum(endings[..., 0] for _, endings, _ in self._cells))
         for labels, endings, rows in self._cells:

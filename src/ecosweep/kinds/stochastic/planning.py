@@ -199,7 +199,7 @@ def _refuse_equalities(model: Model, terms: list[list[Expr]]) -> None:
 
 def check_stops(draft: Draft, others: list[Expr], time: float) -> None:
     with located("time"):
-        for cell in (0, 1) if draft.sweep else (0,):  # the sweep's first and last
+        for cell in (0, 1) if draft.varying else (0,):  # the sweep's first and last
             stop_table(draft.model, others, select(draft.values, cell), time)
 
 

@@ -42,8 +42,47 @@ def _solve(study: Study[TrajectoriesSpec], cells: Arrays) -> Arrays:
         observables=observables,
         longest_step=spec.time / FEWEST_STEPS,
     )
-    peaks = 0 if model.season else REMEMBERED
+    peaks = 0 if model.season or spec.without_periods else REMEMBERED
     paths = solve(end=spec.time, since=spec.transient, samples=len(times), peaks=peaks)
+    completed = paths.outcome == Outcome.COMPLETED
+    period, cycle_mean = np.full((2, *paths.end.shape), np.nan)
+    sort = np.full(paths.end.shape, Oscillation.NOT_JUDGED)
+    doubt = np.full(len(completed), Doubt.NONE)
+    if not spec.without_periods:
+        period, cycle_mean, sort, doubt = _oscillations(study, values, lowest, solve, paths)
+    there = values | {TIME.name: times[:, None]}
+    observed = paths.observed.swapaxes(0, 1)
+    if len(observed) < len(observables):
+        observed = at_states(model, observables, paths.saved.swapaxes(0, 1), there)
+    results = {
+        "state": paths.saved,
+        "observed": np.where(np.isnan(paths.saved[:, 0]), np.nan, observed),
+        "final": paths.end,
+        "mean": paths.whole.mean[:size],
+        "minimum": paths.whole.low[:size],
+        "maximum": paths.whole.high[:size],
+        # A collapse cuts an oscillation short, whatever its maxima did before.
+        "period": np.where(completed, period, np.nan),
+        "cycle_mean": np.where(completed, cycle_mean, np.nan),
+        "oscillation": np.where(completed, sort, Oscillation.NONE).astype(np.int8),
+        "outcome": paths.outcome,
+        "end_time": paths.end_time,
+        "long_run": long_run.measures_of(paths, completed),
+        "long_run_doubt": np.where(completed, doubt, Doubt.NONE).astype(np.int8),
+        "underflowed": underflowed(model, paths).astype(np.int8),
+    }
+    return {name: np.moveaxis(array, -1, 0) for name, array in results.items()}
+
+
+def _oscillations(
+    study: Study[TrajectoriesSpec],
+    values: Arrays,
+    lowest: Array,
+    solve: partial[Paths],
+    paths: Paths,
+) -> tuple[Array, Array, Array, Array]:
+    """Return each variable's period, mean over it and oscillation, and the paths' doubts."""
+    model, spec, size = study.model, study.spec, len(study.order)
     completed = paths.outcome == Outcome.COMPLETED
     sizes = np.fmax(np.abs(paths.whole.low), np.abs(paths.whole.high))[:size]
     if model.season:
@@ -66,28 +105,7 @@ def _solve(study: Study[TrajectoriesSpec], cells: Arrays) -> Arrays:
         verdicts.doubt[verdicts.are(LongRun.UNRESOLVED) & np.any(slowing, axis=0)] = Doubt.SLOWING
         verdicts.doubt[~turns] = Doubt.NONE
     period, cycle_mean, sort = (np.array(measure) for measure in zip(*each, strict=True))
-    there = values | {TIME.name: times[:, None]}
-    observed = paths.observed.swapaxes(0, 1)
-    if len(observed) < len(observables):
-        observed = at_states(model, observables, paths.saved.swapaxes(0, 1), there)
-    results = {
-        "state": paths.saved,
-        "observed": np.where(np.isnan(paths.saved[:, 0]), np.nan, observed),
-        "final": paths.end,
-        "mean": paths.whole.mean[:size],
-        "minimum": paths.whole.low[:size],
-        "maximum": paths.whole.high[:size],
-        # A collapse cuts an oscillation short, whatever its maxima did before.
-        "period": np.where(completed, period, np.nan),
-        "cycle_mean": np.where(completed, cycle_mean, np.nan),
-        "oscillation": np.where(completed, sort, Oscillation.NONE).astype(np.int8),
-        "outcome": paths.outcome,
-        "end_time": paths.end_time,
-        "long_run": long_run.measures_of(paths, completed),
-        "long_run_doubt": np.where(completed, verdicts.doubt, Doubt.NONE).astype(np.int8),
-        "underflowed": underflowed(model, paths).astype(np.int8),
-    }
-    return {name: np.moveaxis(array, -1, 0) for name, array in results.items()}
+    return period, cycle_mean, sort, verdicts.doubt
 
 
 def _last_seasons(solve: partial[Paths], seasons: Array, length: Array) -> Returns:

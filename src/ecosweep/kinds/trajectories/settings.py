@@ -7,3 +7,6 @@ class Settings(SeriesSettings):
 
     transient: NonNegative = 0
     """The time before which nothing counts for `long_run.csv`."""
+    periods: bool | None = None
+    """Whether to judge each variable's `oscillation` and `period`, for which a path is followed far
+    beyond `time`. True by default, but with `sensitivity` only if a measure needs them."""

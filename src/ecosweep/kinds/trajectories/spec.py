@@ -8,6 +8,7 @@ from ecosweep.kinds.deterministic import long_run
 @dataclass(frozen=True, kw_only=True)
 class TrajectoriesSpec(SeriesSpec):
     transient: float | None = None
+    without_periods: bool | None = None
 
 
 COMPUTED = {

@@ -24,6 +24,9 @@ STEP_OF_A_SIZE = 0.1
 GAIN, POLISH, EVALUATIONS = 1e-6, 1e-9, 60  # the gains in ln L at which a refit ends, and the best
 BETTER = 1e-3  # in ln L: more than a refit gains by chance
 MOST_RESTARTS = 8
+INWARDS = 0.1, 0.3  # of the likely part of each range, from its ends
+ANOTHER_VALLEY = 0.005  # in the root: more than an end is out by
+ENDLESS = float(np.log(100))  # the length of an interval on a logarithmic scale
 ON_BOUND, PRESSING = 1e-3, 0.05  # a coordinate's distance from its bound, and the slope of ln L
 
 
@@ -110,7 +113,8 @@ class _Walker:
         if ends != {IntervalEnd.OTHER_BOUND} or index >= len(self._likelihood.ranges):
             return ends <= {IntervalEnd.OTHER_BOUND}
         unbounded = covariance(self._likelihood, self._best.point, widening=100)
-        return bool(unbounded[index, index] < 4 * self._covariance[index, index])
+        endless = (high.end.point - low.end.point)[index] > ENDLESS
+        return bool(unbounded[index, index] < 4 * self._covariance[index, index] and not endless)
 
     def _root(self, optimum: Optimum) -> float:
         return float(np.sqrt(2 * max(self._best.log_likelihood - optimum.log_likelihood, 0)))
@@ -141,6 +145,9 @@ class _Walker:
             walked.append(there)
             if self._root(there) >= CROSSING:
                 end = self._crossing(here, there, index)
+                if self._root(other := self._elsewhere(end, index)) < CROSSING - ANOTHER_VALLEY:
+                    walked[-1], here, direction, step = other, other, 0 * direction, first
+                    continue
                 newly = self._pressing(end, index) - self._pressing(self._best, index)
                 return Side(end, IntervalEnd.OTHER_BOUND if newly else IntervalEnd.FOUND, walked)
             direction, here = (there.point - here.point) / (sign * step), there
@@ -165,6 +172,19 @@ class _Walker:
             return min(self._root(known[share]), 2 * CROSSING) - CROSSING
 
         return known[brentq(excess, 0, 1, xtol=1e-3)]
+
+    def _elsewhere(self, end: Optimum, index: int) -> Optimum:
+        """A walk can stay in a valley that another has since undercut, above all far out, where a
+        parameter has no effect left to follow. So refit from nearer the middle too."""
+        ranges, found = self._likelihood.ranges, end
+        low, high = ranges.coordinates(ranges.likely)
+        for share in INWARDS:
+            point, margin = end.point.copy(), share * (high - low)
+            point[: len(ranges)] = np.clip(point[: len(ranges)], low + margin, high - margin)
+            point[index] = end.point[index]
+            if (point != end.point).any():
+                found = max(found, self._refit(point, index), key=lambda each: each.log_likelihood)
+        return found
 
     def _pressing(self, optimum: Optimum, index: int) -> set[tuple[int, int]]:
         """Return the other parameters that only a bound holds back, each with which bound."""

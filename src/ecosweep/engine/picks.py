@@ -1,0 +1,109 @@
+"""Checks a value that is picked from a study's tables, before the study has made them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ecosweep.arrays import free_name
+from ecosweep.engine.design_settings import Measure
+from ecosweep.engine.kind import AnyKind
+from ecosweep.engine.outputs import SENSITIVITY, Table
+from ecosweep.engine.spec import Spec
+from ecosweep.engine.study import Study
+from ecosweep.errors import InputError, located, suggest
+
+
+def declared_table(name: str, study: Study[Spec], kind: AnyKind) -> Table:
+    tables = kind.outputs.all_tables if study.measures else kind.outputs.tables
+    if name not in tables:
+        raise InputError(f"`{study.kind}` has no such table. {suggest(name, tables)}", "table")
+    return tables[name]
+
+
+def axes_of(table: Table, study: Study[Spec]) -> dict[str, Sequence[Any]]:
+    """Return the swept names that have a column in the table, with their values."""
+    summed = {*study.order} if table.over_starts else set()
+    summed |= {study.design.dimension} if study.design and table.over_points else set()
+    return {n: values for n, values in study.sweep.items() if table.by_cell and n not in summed}
+
+
+def columns_of(table: Table, study: Study[Spec]) -> list[str]:
+    axes, design = axes_of(table, study), study.design
+    first = [*axes, *(design.columns if design and design.dimension in axes else ())]
+    own = [*table.index, *table.columns]
+    extra = [free_name(name, first) for name in table.extra_columns(study)]
+    return list(dict.fromkeys([*first, *(free_name(name, axes) for name in own), *extra]))
+
+
+def check_pick(
+    pick: Mapping[str, Any], study: Study[Spec], kind: AnyKind, *, in_each_cell: bool = False
+) -> None:
+    """It must leave one row of the table, or else one ``in_each_cell``, unless it reduces them."""
+    if pick["column"] is None:
+        raise InputError("is missing. Add it: the column that holds the value.", "column")
+    table = declared_table(pick["table"], study, kind)
+    columns = columns_of(table, study)
+    if pick["column"] not in columns:
+        remedy = suggest(pick["column"], columns)
+        raise InputError(f"{pick['column']!r} is not a column. {remedy}", "column")
+    axes = axes_of(table, study) if table.on_grid and not in_each_cell else {}
+    if "variable" in table.index:
+        axes["variable"] = [*study.order, *(study.observables if table.observable_rows else ())]
+    for name, value in pick["where"].items():
+        if name not in columns:
+            raise InputError(f"is not a column. {suggest(name, columns)}", "where", name)
+        if name in axes and not _holds(axes[name], value):
+            is_number = isinstance(value, float) and not isinstance(axes[name][0], str)
+            near = min(axes[name], key=lambda each: abs(each - value) if is_number else 0)
+            raise InputError(f"{value!r} is not a value of it. Try {near!r}.", "where", name)
+    named = set(pick["where"])
+    if study.design and named & set(study.design.columns):
+        named.add(study.design.dimension)
+    open_axes = [name for name, values in axes.items() if len(values) > 1 and name not in named]
+    if (array := kind.outputs.arrays.get(pick["column"])) and not array.dims:
+        open_axes = [name for name in open_axes if name != "variable"]  # it is one for them all
+    if open_axes and not pick["reduce"]:
+        remedy = f"Give {open_axes[0]!r} a value, or add `reduce`."
+        raise InputError(f"leaves several rows. {remedy}", "where")
+
+
+def _holds(axis: Sequence[Any], wanted: float | str) -> bool:
+    if isinstance(wanted, str) or isinstance(axis[0], str):
+        return str(wanted) in map(str, axis)
+    return any(math.isclose(wanted, value, rel_tol=1e-9) for value in axis)
+
+
+def checked_measures(
+    measures: Mapping[str, Measure], study: Study[Spec], kind: AnyKind, *, random: bool
+) -> dict[str, dict[str, Any]]:
+    """Return them as plain values, with their defaults filled in."""
+    assert study.design
+    checked = {}
+    for name, measure in measures.items():
+        pick: dict[str, Any] = measure.model_dump() | {"table": measure.table or "summary"}
+        with located(name):
+            if name in (*study.sweep, *study.design.columns):
+                raise InputError(
+                    f"is a name that varies. Call the measure otherwise, as {name}_end."
+                )
+            table = declared_table(pick["table"], study, kind)
+            if not table.by_cell:
+                others = [n for n, each in kind.outputs.tables.items() if each.by_cell]
+                problem = f"{pick['table']!r} sums over all points."
+                raise InputError(f"{problem} Choose from: {', '.join(others)}.", "table")
+            for swept in study.sweep.keys() - axes_of(table, study).keys():
+                problem = f"{pick['table']!r} sums over the swept {swept}."
+                raise InputError(f"{problem} Sample the starts with `starts` instead.", "table")
+            # The rows of such a table as `bifurcations` lie anywhere along the swept numbers.
+            numeric = [n for n, axis in study.sweep.items() if isinstance(axis[0], float)]
+            pick |= {"random": random, "across": [] if table.on_grid else numeric}
+            for key in pick["where"].keys() & {*study.sweep, *study.design.columns} - {
+                *pick["across"]
+            }:
+                remedy = "Remove it: a measure is picked in every cell."
+                raise InputError(f"varies from cell to cell. {remedy}", "where", key)
+            check_pick(pick, study, kind, in_each_cell=True)
+        checked[name] = pick
+    for swept in set(study.sweep) & set(SENSITIVITY["sensitivity"].columns) if measures else ():
+        raise InputError(f"has a column {swept!r}, which is swept too. Rename it in the model.")
+    return checked
