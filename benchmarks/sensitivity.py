@@ -1,5 +1,6 @@
 """Sobol indices of a predator-prey model, from the ranges to the table."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy.integrate import odeint
 import ecosweep
 from benchmarks.race import Entry, Peer, Race
 from ecosweep.arrays import Array, Arrays
+from ecosweep.kernels.flow import TOLERANCE
 
 POINTS, THEIR_POINTS, TIME = 4096, 512, 50
 RANGES = {
@@ -46,7 +48,7 @@ def _rates(state: Array, _: float, *values: float) -> Any:
     return r * n * (1 - n / capacity) - kills - h * n, e * kills - m * p - c * p * p
 
 
-def _salib(answer: Arrays) -> Entry:
+def _salib(answer: Arrays, **tolerances: float) -> Entry:
     from SALib.analyze.sobol import analyze
     from SALib.sample.sobol import sample
 
@@ -54,7 +56,8 @@ def _salib(answer: Arrays) -> Entry:
 
     def run() -> Any:
         points = sample(problem, THEIR_POINTS, calc_second_order=False, seed=1)
-        ends = [odeint(_rates, [1, 1], [0, TIME], tuple(row), mxstep=5000)[1, 0] for row in points]
+        solve = partial(odeint, _rates, [1, 1], [0, TIME], mxstep=5000, **tolerances)
+        ends = [solve(tuple(row))[1, 0] for row in points]
         return analyze(problem, np.array(ends), calc_second_order=False, seed=1)
 
     def check(theirs: Any) -> None:
@@ -65,8 +68,12 @@ def _salib(answer: Arrays) -> Entry:
 
 
 def _race() -> Race:
-    peer = Peer("SALib around `odeint`", _salib, target=30, on_any_cpu=True)
-    return Race("point", _ours, lambda _: POINTS, [peer])
+    as_exact = partial(_salib, rtol=TOLERANCE, atol=TOLERANCE)
+    peers = [
+        Peer("SALib around `odeint`, at the same tolerance", as_exact, target=30, on_any_cpu=True),
+        Peer("the same, at `odeint`'s default of 1.5e-8", _salib),
+    ]
+    return Race("point", _ours, lambda _: POINTS, peers)
 
 
 RACES = {"sensitivity": _race}

@@ -4,6 +4,8 @@ import inspect
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
+from ecosweep.engine.design_settings import Measure
+from ecosweep.engine.outputs import SENSITIVITY
 from ecosweep.engine.settings import Range, SweepSettings
 from ecosweep.kinds import KINDS
 from ecosweep.limits import LIMITS
@@ -50,7 +52,7 @@ def key_rows(section, prefix="", skip=()):
         yield f"`{key}`", shown.replace("`True`", "`true`"), meaning
         for option in options:
             if inspect.isclass(option) and issubclass(option, Section):
-                named = option in (ReactionSection, EventSection)
+                named = option in (ReactionSection, EventSection, Measure)
                 if option is not EventSection or section is ModelSection:  # listed once
                     yield from key_rows(option, f"{key}.NAME." if named else f"{key}.")
 
@@ -83,22 +85,27 @@ def kind_sections(kind):
     if set(settings.model_fields) - set(shared):
         yield keys(settings, skip=shared)
     yield table(["In `data.zarr`", "Dimensions", "Meaning"], array_rows(outputs))
-    for name, each in outputs.tables.items():
+    yield from table_sections(outputs.tables)
+    if outputs.files:
+        yield table(
+            ["File", "Holds"], [(f"`{name}`", what) for name, what in outputs.files.items()]
+        )
+
+
+def table_sections(tables):
+    for name, each in tables.items():
         rows = [(f"`{column}`", meaning) for column, meaning in each.columns.items()]
         rows += [("each variable", "its value at the equilibrium")] * each.with_variables
         rows += [
             ("each observable", "its last mean, and with `_stderr` the error")
         ] * each.with_observables
         rows += [("each variable and observable", "its mean when they ended")] * each.with_means
+        rows += [("each measure", "its value")] * each.with_measures
         per = " and ".join(
             ["cell"] * (each.by_cell and each.on_grid) + [f"`{k}`" for k in each.index]
         )
         yield table(
             [f"In `{name}.csv`", f"Meaning (a row per {per if each.on_grid else 'point'})"], rows
-        )
-    if outputs.files:
-        yield table(
-            ["File", "Holds"], [(f"`{name}`", what) for name, what in outputs.files.items()]
         )
 
 
@@ -109,6 +116,7 @@ def reference():
         keys(SweepSettings),
     ]
     parts += ["A range in a `sweep`:\n", keys(Range)]
+    parts += ["With `sensitivity`, any kind also writes:\n", *table_sections(SENSITIVITY)]
     parts += [section for kind in KINDS for section in kind_sections(kind)]
     parts += [
         "## Claim\n",

@@ -81,6 +81,11 @@ def test_the_stochastic_examples_are_healthy(text):
     assert ecosweep.run(study).warnings == []
 
 
+def test_the_example_of_a_design_is_healthy():
+    (study,) = parse_yaml(blocks("docs/designs.md", "yaml")[0])["studies"].values()
+    assert ecosweep.run(study).warnings == []
+
+
 def test_the_readme_example(tmp_path):
     (tmp_path / "config.yaml").write_text(blocks("README.md", "yaml")[0], encoding="utf-8")
     run_in(tmp_path)

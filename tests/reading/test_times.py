@@ -236,6 +236,6 @@ def test_a_workbook_with_dates_and_an_unknown_extension_is_read_quietly(reader, 
         ([2000.25, 2000.5, 2000.75, 2001, 2001.25, 2001.5], 1 / 4),
     ],
 )
-def test_a_year_and_its_part_in_one_number_leave_no_gap_at_the_new_year(read, cells, steps):
-    series = read(table("time,vole", cells, VOLE[:6]))
+def test_a_year_and_its_part_in_one_number_leave_no_gap_at_the_new_year(reader, cells, steps):
+    series = reader(table("time,vole", cells, VOLE[:6]))
     np.testing.assert_allclose(np.diff(series.times), steps, atol=0.004)

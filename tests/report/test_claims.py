@@ -51,17 +51,17 @@ def checked():
     ],
 )
 def test_verdicts_follow_from_the_table(checked, changes, computed, verdict):
-    row = judge(checked(**changes), lambda study, table: SUMMARY)
+    row = judge(checked(**changes), lambda *_: SUMMARY)
     assert (row["computed"], row["verdict"]) == (computed, verdict)
 
 
 def test_a_warning_on_the_row_joins_the_note(checked):
     claim = checked(where={"K": 200, "variable": "h"}, note="Ours.")
-    assert judge(claim, lambda study, table: SUMMARY)["note"] == "Ours. Too few cycles."
+    assert judge(claim, lambda *_: SUMMARY)["note"] == "Ours. Too few cycles."
 
 
 def test_a_row_that_is_not_there_differs_and_says_so(checked):
-    row = judge(checked(), lambda study, table: SUMMARY[2:])
+    row = judge(checked(), lambda *_: SUMMARY[2:])
     assert row["verdict"] == "differs"
     assert "0 rows" in row["note"]
 

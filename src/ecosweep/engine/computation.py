@@ -33,7 +33,8 @@ class Computation(Generic[SpecT]):
         sweep: Sweep = {name: values[:1] for name, values in region.axes.items()}
         if design := study.design:  # to it, a design is a sweep of the same values
             cells |= values_at(design, study.inputs, cells.pop(design.dimension))
-            sweep = {name: sweep.get(name) or cells[name][:1].tolist() for name in study.varying}
+            del sweep[design.dimension]
+            sweep |= {name: cells[name][:1].tolist() for name in design.names}
         study = replace(study, sweep=sweep, design=None)
         arrays = self.load()(study, cells, region.replicates)
         for name, array in arrays.items():

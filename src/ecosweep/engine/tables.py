@@ -83,9 +83,9 @@ def warn(table: pd.DataFrame, conditions: Mapping[str, Any]) -> pd.DataFrame:
     """Add the column `warning`: in each row, the messages whose conditions hold there."""
     text = np.full(len(table), "", object)
     for message, holds in conditions.items():
-        rows = np.broadcast_to(np.asarray(holds, bool), len(table))
-        text[rows] = text[rows] + f"{message} "
-    return table.assign(warning=[entry.rstrip() for entry in text])
+        rows = np.flatnonzero(np.broadcast_to(np.asarray(holds, bool), len(table)))
+        text[rows] = [f"{earlier} {message}".lstrip() for earlier in text[rows]]
+    return table.assign(warning=pd.Series(text, table.index, str))
 
 
 def per_cell(

@@ -45,7 +45,7 @@ def analyse_in_parts(
 ) -> Iterator[tuple[str, pd.DataFrame]]:
     """Yield each table with its name. Those of a large design come some points at a time."""
     if not (design := study.design):
-        yield from (_own_tables(kind, study, data) | _gathered_tables(store)).items()
+        yield from (_warned(study, kind.analyse()(study, data)) | _gathered_tables(store)).items()
         return
     count, cells = data.sizes[design.dimension], Region.whole(study).cells
     listed = max(MOST_LISTED * count // cells, 1)
@@ -68,8 +68,8 @@ def analyse_in_parts(
             yield name, table
 
     for points in slabs:
-        measures.take(tables := _own_tables(kind, study, data.isel({design.dimension: points})))
-        yield from finished(tables if points.start < listed else {})
+        measures.take(tables := kind.analyse()(study, data.isel({design.dimension: points})))
+        yield from finished(_warned(study, tables) if points.start < listed else {})
     measures.take(tables := _gathered_tables(store))
     yield from finished(tables)
     if study.measures:
@@ -78,8 +78,7 @@ def analyse_in_parts(
             yield from finished({"measures": measures.table(points)})
 
 
-def _own_tables(kind: AnyKind, study: Study[Spec], data: xr.Dataset) -> Tables:
-    tables = kind.analyse()(study, data)
+def _warned(study: Study[Spec], tables: Tables) -> Tables:
     if study.warnings:
         own = tables["summary"]["warning"]
         joined = {text: " ".join([*study.warnings, text]).strip() for text in own.unique()}

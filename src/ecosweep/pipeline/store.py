@@ -13,7 +13,7 @@ from ecosweep.engine.cells import as_array
 from ecosweep.engine.design import VALUES, Design
 from ecosweep.engine.outputs import Output, Rows
 from ecosweep.engine.points import values_at
-from ecosweep.engine.region import Region
+from ecosweep.engine.region import Axis, Region
 from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import Study
 from ecosweep.pipeline.labelled import close, create_array, write_array
@@ -52,9 +52,7 @@ class Store:
     def write(self, region: Region, arrays: Mapping[str, Array | str]) -> None:
         """Each array has a row per cell, if the region has axes. Text becomes an attribute."""
         swept = [name for name in self._study.sweep if name in region.axes]
-        places = [
-            np.array([self._places[name][value] for value in region.axes[name]]) for name in swept
-        ]
+        places = [self._places_of(name, region.axes[name]) for name in swept]
         for name, array in arrays.items():
             if isinstance(array, str):
                 self._attributes[name] = array
@@ -76,6 +74,11 @@ class Store:
         for slabs in self._arrays.values():
             slabs.flush()
         close(self._group, self._attributes)
+
+    def _places_of(self, name: str, values: Axis) -> Array:
+        if isinstance(values, range):  # a point's number is its place
+            return as_array(values)
+        return np.array([self._places[name][value] for value in values])
 
     def _arranged(self, array: Array, region: Region, swept: list[str], dims: list[str]) -> Array:
         array = array.reshape(region.shape + array.shape[array.ndim - len(dims) :])

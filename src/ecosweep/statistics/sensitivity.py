@@ -12,7 +12,7 @@ from scipy.stats import rankdata, sobol_indices
 from ecosweep.arrays import Array
 
 RESAMPLES, RESAMPLED_TOGETHER = 200, 10
-MOST_RESAMPLED = 4096  # groups; the spread for more follows from the root of their number
+MOST_RESAMPLED = 1024  # in one resample; the spread for more follows from the root of their number
 MOST_RANKED = 2**16  # groups, by which a rank correlation has three digits
 QUANTILE = 1.96
 CONSTANT = 1e-7  # of its size: a measure that varies less shows only the solver's error
@@ -80,7 +80,8 @@ def _sobol(outputs: Array, random: np.random.Generator) -> tuple[Array, Array]:
         return np.reshape([found.first_order, found.total_order], (2, len(samples), -1))
 
     some = min(len(outputs), MOST_RESAMPLED)
-    draws = random.integers(some, size=(RESAMPLES // RESAMPLED_TOGETHER, RESAMPLED_TOGETHER, some))
+    shape = RESAMPLES // RESAMPLED_TOGETHER, RESAMPLED_TOGETHER, some
+    draws = random.integers(len(outputs), size=shape)
     resampled = np.hstack([of(outputs[rows]) for rows in draws])
     return of(outputs[None])[:, 0], resampled.std(axis=1, ddof=1) * np.sqrt(some / len(outputs))
 
