@@ -1,88 +1,92 @@
 """The figures that every kind with an ensemble has."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from ecosweep.engine.kind import Drawing
 from ecosweep.engine.spec import Spec
+from ecosweep.figures import series
+from ecosweep.figures.endings import Path, mark_ending
 from ecosweep.figures.overlay import Overlay
-from ecosweep.figures.series import TIME_LABEL, finish_series, fit_scale, state_label, title_panel
-from ecosweep.figures.style import GREY, INK, THEORY
-from ecosweep.figures.view import View, add_legend, line, name_axes, panels
+from ecosweep.figures.series import TIME_LABEL, fit_scale, note_if_empty, state_label, title_panel
+from ecosweep.figures.style import INK, THEORY
+from ecosweep.figures.view import Selection, View, add_legend, line, name_axes, panels
 
 FEWEST_SURVIVORS = 30
+Curve = tuple[str, str | None, str | None]  # names an array, its standard error and its theory
 
 
-def note_if_empty(panel: Any, text: str = "no path survives") -> None:
-    """Say why a panel is blank, and take away ticks that mean nothing."""
-    if not any(np.isfinite(curve.get_ydata()).any() for curve in panel.lines):
-        panel.text(0.5, 0.5, text, color=GREY, ha="center", va="center", transform=panel.transAxes)
-        panel.set(xticks=[], yticks=[])
+def _first_path(view: View[Spec], cell: Selection) -> Path:
+    states = view.data["sample_paths"].sel(cell).isel(path=0)
+    names = [view.study.free(name) for name in ("outcome", "end_time", "final_state")]
+    if not all(name in view.data for name in names):
+        return Path.saved(states)
+    outcome, time, final = (view.data[name].sel(cell).isel(replicate=0).load() for name in names)
+    path = Path.saved(states, int(outcome))
+    return path.until(float(time), final) if path.ending and np.isfinite(final).all() else path
 
 
 def sample_paths(view: View[Spec], **look: Any) -> Drawing:
     """Draw one path of a few cells, against time and in the phase plane."""
     cells, planar = view.selections(view.dims, 2), len(view.variables) > 1
     ratios = {"width_ratios": [2, 1]} if planar else {}
-    figure, axes = panels(
-        len(cells) * (1 + planar), 1 + planar, aspect=0.58 if planar else 0.4, **ratios
-    )
-    for row, cell in enumerate(cells):
-        path, series = (
-            view.data["sample_paths"].sel(cell).isel(path=0).load(),
-            axes[row * (1 + planar)],
-        )
-        for name in view.variables:
-            series.plot(
-                path["time"], path.sel(variable=name), color=view.colour(name), lw=0.8, **look
-            )
-        fit_scale(series, path)
-        note_if_empty(series)
-        series.set(
-            title=view.describe(cell), ylabel=state_label(view), xlabel=TIME_LABEL, xmargin=0
-        )
+    columns, aspect = 1 + planar, 0.58 if planar else 0.4
+    figure, axes = panels(len(cells) * columns, columns, aspect=aspect, **ratios)
+    legend, paths = view.variable_legend() if planar else {}, [_first_path(view, c) for c in cells]
+    for row, (cell, path) in enumerate(zip(cells, paths, strict=True)):
+        panel = axes[row * columns]
+        legend |= series.draw_series(panel, view, path, view.variables, linewidth=0.8, **look)
+        fit_scale(panel, path.states.sel(variable=view.variables))
+        panel.set(title=view.describe(cell), ylabel=state_label(view), xlabel=TIME_LABEL)
         if planar:
             x, y = view.preferred(view.variables)[:2]
-            portrait = axes[2 * row + 1]
-            portrait.plot(path.sel(variable=x), path.sel(variable=y), color=INK, lw=0.4)
+            portrait, points = axes[2 * row + 1], path.states.sel(variable=[x, y]).values.T
+            portrait.plot(*points, color=INK, lw=0.4)
+            mark_ending(portrait, path.ending, *points)
             note_if_empty(portrait)
             portrait.set(xlabel=view.label(x), ylabel=view.label(y))
-    add_legend(figure, view.variable_legend() if planar else {})
+    add_legend(figure, legend)
     caption = "The first replicate against time" + (", and in the phase plane." if planar else ".")
+    caption += series.ENDED * any(path.ending for path in paths)
     return Drawing("sample_paths", figure, caption + view.shown(len(cells), view.dims))
 
 
-def moments(view: View[Spec]) -> Drawing:
+def moments(view: View[Spec]) -> list[Drawing]:
+    """The deviation has a panel of its own: as a band it would pass for the range of the paths.
+    One path has no moments to draw."""
+    if view.study.replicates == 1:
+        return []
     cells = view.selections(view.dims, 4)
-    figure, axes = panels(len(cells), aspect=0.55 if len(cells) == 1 else 0.7)
-    for panel, cell in zip(axes, cells, strict=True):
+    aspect = 0.36 if len(cells) == 1 else 0.7
+    figure, axes = panels(2 * len(cells), len(cells), aspect=aspect, sharex="col")
+    for column, cell in enumerate(cells):
         survivors = view.data["survivors"].sel(cell).values
         enough = np.count_nonzero(survivors >= min(FEWEST_SURVIVORS, survivors[0]))
-        chosen = (
-            view.data[["state_mean", "state_variance"]].sel(cell).isel(time=slice(enough)).load()
-        )
-        for name in view.variables:
-            mean, variance = (array.sel(variable=name) for array in chosen.values())
-            lowest = 0 if name in view.study.populations else -np.inf
-            band = (mean - variance**0.5).clip(min=lowest), mean + variance**0.5
-            panel.fill_between(chosen["time"], *band, color=view.colour(name), alpha=0.2, lw=0)
-            panel.plot(chosen["time"], mean, color=view.colour(name))
-        fit_scale(panel, chosen["state_mean"])
-        note_if_empty(panel)
-        title_panel(panel, view, cell, len(cells))
-    finish_series(view, axes)
-    caption = "Mean of the surviving paths, with a band of one standard deviation."
+        chosen = view.data[["state_mean", "state_variance"]].sel(cell).sel(variable=view.variables)
+        mean, variance = chosen.isel(time=slice(enough)).load().values()
+        for panel, moment in zip(axes[column :: len(cells)], (mean, variance**0.5), strict=True):
+            for name in view.variables:
+                panel.plot(moment["time"], moment.sel(variable=name), color=view.colour(name), lw=1)
+            fit_scale(panel, moment)
+            note_if_empty(panel)
+            panel.margins(x=0)
+        title_panel(axes[column], view, cell, len(cells))
+    axes[0].set_ylabel(f"mean {state_label(view)}")
+    axes[len(cells)].set_ylabel("standard deviation")
+    name_axes(axes, TIME_LABEL)
+    add_legend(figure, view.variable_legend() if len(view.variables) > 1 else {})
+    caption = "Mean and standard deviation over the surviving paths."
     if view.data["survivors"].isel(time=-1).min() < min(FEWEST_SURVIVORS, view.study.replicates):
-        caption += f" It is drawn while {FEWEST_SURVIVORS} or more survive."
-    return Drawing("moments", figure, caption + view.shown(len(cells), view.dims))
+        caption += f" They are drawn while {FEWEST_SURVIVORS} or more survive."
+    return [Drawing("moments", figure, caption + view.shown(len(cells), view.dims))]
 
 
 def curves(
-    view: View[Spec], name: str, label: str, caption: str, arrays: Sequence[str | None]
+    view: View[Spec], name: str, label: str, caption: str, arrays: Curve, ending: str = ""
 ) -> Drawing:
-    """Draw an array against time. ``arrays`` names it, its standard error and its theory."""
+    """Draw an array against time. With an ``ending``, a curve that stops early is marked so."""
     value, error, theory = arrays
     overlay = Overlay(view, view.dims, most_panels=6)
     figure, axes = panels(len(overlay.panels), aspect=0.72)
@@ -91,6 +95,9 @@ def curves(
         for selection, look in overlay.series(cell):
             heights = view.data[value].sel(selection).values
             panel.plot(times, heights, **look)
+            if np.isnan(heights[-1]):
+                known = ~np.isnan(heights)
+                legend |= mark_ending(panel, ending, times[known], heights[known])
             if error:
                 spread = view.data[error].sel(selection).values
                 panel.fill_between(

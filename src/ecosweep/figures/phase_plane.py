@@ -3,15 +3,17 @@
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from ecosweep.arrays import Array
 from ecosweep.dynamics.equilibria import find_equilibria
 from ecosweep.engine.spec import Spec
-from ecosweep.figures.style import GREY, INK
+from ecosweep.figures.style import INK
 from ecosweep.figures.view import Selection, View, line
 from ecosweep.model.calculus import at_states
 from ecosweep.model.functions import TIME
-from ecosweep.model.model import names_in
+from ecosweep.model.model import Model, names_in
+from ecosweep.model.program import evaluate
 
 _MARKS = {
     "stable equilibrium": {"markerfacecolor": INK},
@@ -22,7 +24,6 @@ _MARKS = {
     },
     "unstable equilibrium": {"markerfacecolor": "white"},
 }
-_JUMP = {"color": GREY, "linewidth": 0.7, "linestyle": ":"}
 
 
 def _mark(words: str) -> dict[str, Any]:
@@ -52,22 +53,19 @@ def draw_equilibria(
     return entries
 
 
-def draw_jumping_path(
-    panel: Any, view: View[Spec], cell: Selection, points: Array, names: list[str]
-) -> dict[str, Any]:
-    """Join the saved ``points`` of two variables, with dots wherever the rates cannot have taken
-    the path from one to the next."""
-    model = view.study.at(cell).model
-    path = view.data["state"].sel(cell).sel(variable=model.variables).dropna("time")
-    values = model.values(view.numbers(cell)) | {TIME.name: path["time"].values}
-    rates = at_states(model, [model.equations[name] for name in names], path.values.T, values).T
-    moves = np.diff(points[: len(rates)], axis=0) / np.diff(path["time"])[:, None]
+def jumps_in(model: Model, cell: Selection, states: xr.DataArray, names: list[str]) -> Array:
+    """Return the points of a path after which a season ends, or from which the rates of ``names``
+    cannot have taken it to the next."""
+    times, values = states["time"].values, model.values(cell)
+    if model.season:
+        seasons = times / evaluate([model.season.length], values)[0]
+        return np.flatnonzero(np.diff(np.floor(seasons * (1 + 1e-12))))
+    path, there = states.sel(variable=model.variables).values.T, values | {TIME.name: times}
+    with np.errstate(all="ignore"):
+        rates = at_states(model, [model.equations[name] for name in names], path, there).T
+        moves = np.diff(states.sel(variable=names).values, axis=0) / np.diff(times)[:, None]
     slack = np.abs(rates[1:]) + np.abs(rates[:-1]) + np.nanmedian(np.abs(rates), axis=0)
-    jumps = np.flatnonzero((np.abs(moves - (rates[1:] + rates[:-1]) / 2) > slack).any(axis=1))
-    panel.plot(*np.insert(points, jumps + 1, np.nan, axis=0).T, color=INK, lw=0.7)
-    ends = np.stack([points[jumps], points[jumps + 1], np.nan * points[jumps]], axis=1)
-    panel.plot(*ends.reshape(-1, 2).T, **_JUMP)
-    return {"jump": line(**_JUMP)} if jumps.size else {}
+    return np.flatnonzero((np.abs(moves - (rates[1:] + rates[:-1]) / 2) > slack).any(axis=1))
 
 
 def draw_nullclines(

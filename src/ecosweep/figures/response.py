@@ -7,14 +7,18 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 import xarray as xr
+from matplotlib.colors import to_rgba
 
+from ecosweep.arrays import Array
 from ecosweep.engine.kind import Drawing
 from ecosweep.engine.spec import Spec
+from ecosweep.figures.endings import cross
 from ecosweep.figures.maps import draw_curves, draw_map, plane, swatch
 from ecosweep.figures.overlay import Overlay
 from ecosweep.figures.style import PALE, RED, THEORY
 from ecosweep.figures.view import (
     Legend,
+    Selection,
     View,
     add_legend,
     is_logarithmic,
@@ -22,6 +26,17 @@ from ecosweep.figures.view import (
     name_axes,
     panels,
 )
+
+FAR = 3  # times the span of the data: a theory further from them does not widen the axis
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Cells that have no value, and why."""
+
+    words: str
+    colour: str
+    cells: xr.DataArray
 
 
 @dataclass(frozen=True)
@@ -34,6 +49,7 @@ class Measure:
     extent: tuple[xr.DataArray, xr.DataArray] | None = None  # lowest and highest, as a band
     band: str = "the minimum to the maximum"  # what that spans
     mark_top: bool = False  # whether a map gives the upper limit itself a colour of its own
+    gaps: Sequence[Gap] = ()
 
 
 def is_map(view: View[Spec], dims: Sequence[str]) -> bool:
@@ -70,15 +86,53 @@ def _maps(view: View[Spec], measures: Sequence[Measure], dims: list[str]) -> tup
         group = axes[row * len(cells) : (row + 1) * len(cells)]
         for panel, cell in zip(group, cells, strict=True):
             image = draw_map(panel, plane(finite, x, y, cell), cmap=palette, vmin=low, vmax=high)
+            for gap in measure.gaps:
+                if (grid := plane(gap.cells, x, y, cell)).any():
+                    draw_map(panel, grid, grid.values[..., None] * np.array(to_rgba(gap.colour)))
+                    legend[gap.words] = swatch(gap.colour)
             legend |= draw_curves(panel, view, x, y, cell)
             panel.set_title(view.describe(cell))
         figure.colorbar(image, ax=group, label=measure.label, aspect=25, pad=0.03)
     name_axes(axes, view.label(x), view.label(y))
     add_legend(figure, legend)
-    blank = any(not np.isfinite(measure.values).all() for measure in measures)
-    return figure, " Pale grey cells have no value." * blank + view.shown(len(cells), rest).replace(
-        "cells", "maps"
-    )
+    note = view.shown(len(cells), rest).replace("cells", "maps")
+    return figure, " Pale grey cells have no value." * any(map(_has_blanks, measures)) + note
+
+
+def _has_blanks(measure: Measure) -> bool:
+    """Whether some cells have neither a value nor a reason."""
+    explained = np.isfinite(measure.values) + sum(gap.cells for gap in measure.gaps)
+    return not np.all(explained)
+
+
+def _mark_gaps(panel: Any, measure: Measure, selection: Selection, positions: Array) -> Legend:
+    """Put a cross on the axis wherever a series has a gap."""
+    legend = {}
+    for gap in measure.gaps:
+        if (places := positions[gap.cells.sel(selection).values]).size:
+            marks, on_axis = cross(gap.colour), panel.get_xaxis_transform()
+            if len(places) > 40:  # crosses would run together
+                marks |= {"marker": "s", "markeredgewidth": 0, "markersize": 4}
+            panel.plot(places, 0 * places, transform=on_axis, clip_on=False, zorder=5, **marks)
+            legend[gap.words] = line(**marks)
+    return legend
+
+
+def _keep_to_data(panel: Any, measure: Measure) -> bool:
+    """Keep a theory that has failed from flattening the data, and say whether it would have."""
+    if measure.theory is None or not np.isfinite(measure.theory).any():
+        return False
+    values = measure.values.where(np.isfinite(measure.values))
+    error = 0 if measure.error is None else measure.error.fillna(0)
+    low, high = float((values - error).min()), float((values + error).max())
+    span = max(high - low, abs(low), abs(high))
+    near = (measure.theory > low - FAR * span) & (measure.theory < high + FAR * span)
+    if not span or (near | measure.theory.isnull()).all():
+        return False
+    ends = np.append(measure.theory.values[near.values], [low, high])
+    margin = 0.08 * (np.ptp(ends) or span)
+    panel.set_ylim(ends.min() - margin, ends.max() + margin)
+    return True
 
 
 def _points(view: View[Spec], measures: Sequence[Measure], dims: list[str]) -> tuple[Any, str]:
@@ -98,6 +152,7 @@ def _points(view: View[Spec], measures: Sequence[Measure], dims: list[str]) -> t
         np.argsort(positions),
         overlay.legend(alone="simulation" * (measures[0].theory is not None)),
     )
+    cut = False
     for index, panel in enumerate(axes):
         measure, cell = measures[index // len(cells)], cells[index % len(cells)]
         for selection, look in overlay.series(cell):
@@ -114,6 +169,7 @@ def _points(view: View[Spec], measures: Sequence[Measure], dims: list[str]) -> t
                 panel.errorbar(positions[order], heights, errors, elinewidth=0.8, **look)
                 if numeric and measure.theory is None:
                     panel.plot(positions[order], heights, color=look["color"], lw=0.7, zorder=1)
+            legend |= _mark_gaps(panel, measure, selection, positions)
             if measure.extent:
                 low, high = (end.sel(selection).values[order] for end in measure.extent)
                 shade = {"color": look["color"], "alpha": 0.18}
@@ -144,6 +200,7 @@ def _points(view: View[Spec], measures: Sequence[Measure], dims: list[str]) -> t
         if measure.limits:
             panel.update_datalim([(positions[0], limit) for limit in measure.limits])
             panel.autoscale_view()
+        cut |= _keep_to_data(panel, measure)
         if index < len(cells):
             panel.set_title(view.describe(cell))
         if index % len(cells) == 0:
@@ -153,4 +210,5 @@ def _points(view: View[Spec], measures: Sequence[Measure], dims: list[str]) -> t
     bars = " Errors are one standard error." * any(m.error is not None for m in measures)
     if measures[0].extent:
         bars += f" Bands reach from {measures[0].band}."
+    bars += " The linear theory leaves the panel where it is far from the data." * cut
     return figure, bars + overlay.note.replace("cells", "series")

@@ -8,11 +8,11 @@ import numpy as np
 BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
 SKY, RED, YELLOW, INK = "#56B4E9", "#D55E00", "#F0E442", "#222222"
 INDIGO, WINE, OLIVE, SAND, TEAL = "#332288", "#882255", "#999933", "#DDCC77", "#44AA99"
-GREY, PALE = "#999999", "#E8E8E8"
+GREY, PALE, FIELD = "#999999", "#E8E8E8", "#BBBBBB"
 
 SERIES = (BLUE, RED, GREEN, PINK, ORANGE, SKY, INDIGO, OLIVE, WINE, TEAL)
 # Paul Tol's light scheme, on which dark curves stand out.
-AREAS = ("#77AADD", "#EEDD88", "#44BB99", "#EE8866", "#FFAABB", "#99DDFF", "#BBCC33", "#AAAA00")
+AREAS = ("#77AADD", "#FFAABB", "#EEDD88", "#99DDFF", "#BBCC33", "#EE8866", "#AAAA00", "#44BB99")
 MARKERS = ("o", "s", "^", "D")
 DASHES: tuple[Any, ...] = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
 THEORY: dict[str, Any] = {"color": INK, "linestyle": (0, (3, 2)), "linewidth": 0.9, "zorder": 4}
@@ -37,9 +37,22 @@ CATEGORY = {
     "non smooth": YELLOW,
     "a species dies out": GREY,
     "no coexistence": PALE,
-    "extinct": "#CFCFCF",
+    "extinct": "#B8B8B8",
     "unbounded": WINE,
     "undecided": YELLOW,
+}
+ENDINGS = {
+    "completed": TEAL,
+    "extinct": CATEGORY["extinct"],
+    "unbounded": CATEGORY["unbounded"],
+    "solver failed": "#FFFFFF",
+    "step limit": YELLOW,
+    "event limit": SAND,
+    "negative rate": PINK,
+    "ceiling": INDIGO,
+    "overdrawn": OLIVE,
+    "piled up": ORANGE,
+    "path ends": INK,
 }
 ATTRACTORS = {
     "equilibrium": (GREEN, SKY, BLUE, OLIVE, TEAL),

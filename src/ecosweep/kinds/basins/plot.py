@@ -10,7 +10,7 @@ from ecosweep.engine.kind import Drawing
 from ecosweep.engine.study import Study
 from ecosweep.engine.tables import Tables
 from ecosweep.figures.maps import draw_categories, plane, swatch
-from ecosweep.figures.response import Measure, is_map, response
+from ecosweep.figures.response import is_map
 from ecosweep.figures.series import title_panel
 from ecosweep.figures.style import ATTRACTORS, CATEGORY, INK
 from ecosweep.figures.view import (
@@ -25,6 +25,7 @@ from ecosweep.figures.view import (
 )
 from ecosweep.kinds.basins.analyse import orbit_of, outcome_codes, split_dims
 from ecosweep.kinds.basins.spec import BasinsSpec
+from ecosweep.kinds.basins.stability import Categories, stability_curves, stability_maps
 
 POINT: dict[str, Any] = {
     "marker": "o",
@@ -35,7 +36,6 @@ POINT: dict[str, Any] = {
 }
 RANGE = ("attractor_minimum", "attractor_mean", "attractor_maximum")
 ALL_GONE = "#8A8A8A"
-Categories = dict[int, tuple[str, str]]  # words and colour, by the codes of `outcome_codes`
 
 
 def plot(study: Study[BasinsSpec], data: xr.Dataset, tables: Tables) -> Iterator[Drawing]:
@@ -53,9 +53,9 @@ def plot(study: Study[BasinsSpec], data: xr.Dataset, tables: Tables) -> Iterator
     elif "start" not in starts:
         yield _strip(view, None, categories)
     if starts and is_map(view, parameters):
-        yield from _stability_maps(view, parameters, categories)
+        yield from stability_maps(view, parameters, categories)
     elif starts and any(view.size(name) > 3 for name in parameters):
-        yield _stability_curves(view, parameters, categories)
+        yield stability_curves(view, parameters, categories)
 
 
 def _categories(view: View[BasinsSpec]) -> Categories:
@@ -74,7 +74,7 @@ def _categories(view: View[BasinsSpec]) -> Categories:
         words = sort + f" {label}" * (sorts.count(sort) > 1)
         if gone:
             words += (
-                ", all gone" if len(gone) == len(view.variables) else f", no {' or '.join(gone)}"
+                ", all gone" if len(gone) == len(view.study.order) else f", no {' or '.join(gone)}"
             )
         colour = colours[sorts[:index].count(sort) % len(colours)]
         categories[int(label)] = words, ALL_GONE if words.endswith("all gone") else colour
@@ -144,7 +144,7 @@ def _dots(panel: Any, x: Any, y: Any, codes: Any, categories: Categories) -> Leg
 
 def _starts(view: View[BasinsSpec], parameters: list[str], categories: Categories) -> Drawing:
     sampled = view.data["start_state"].isel(start=0).notnull().values
-    boxed = view.preferred(list(compress(view.variables, sampled)))
+    boxed = view.preferred(list(compress(view.study.order, sampled)))
     cells, some = view.selections(parameters, 6), view.data.isel(start=slice(20_000))
     figure, axes = panels(len(cells), aspect=0.95)
     areas: Legend = {}
@@ -191,83 +191,3 @@ def _strip(view: View[BasinsSpec], x: str | None, categories: Categories) -> Dra
     return Drawing(
         "basins", figure, caption + " An unbounded one is drawn at 0." * (-Fate.UNBOUNDED in codes)
     )
-
-
-def _by_outcome(
-    view: View[BasinsSpec], dims: list[str], column: str, absent: float
-) -> dict[int, xr.DataArray]:
-    table, found = view.tables["summary"], {}
-    fates = table["fate"].map({fate.word: -fate for fate in Fate})
-    codes = table["attractor"].where(table["attractor"] > 0, fates).to_numpy()
-    places = [view.data.indexes[name].get_indexer(table[name]) for name in dims]
-    for code in sorted(set(codes), key=lambda code: (code < 0, abs(code))):
-        values = np.full([view.size(name) for name in dims], absent)
-        values[tuple(place[codes == code] for place in places)] = table[column][codes == code]
-        found[code] = xr.DataArray(values, {name: view.data[name] for name in dims}, dims)
-    return found
-
-
-def _stability_maps(
-    view: View[BasinsSpec], dims: list[str], categories: Categories
-) -> Iterator[Drawing]:
-    fractions = _by_outcome(view, dims, "fraction", np.nan)
-    shocks = _by_outcome(view, dims, "minimal_shock", np.nan)
-    shown = [code for code in fractions if code > 0] or list(fractions)
-    shown = sorted(shown, key=lambda code: -float(fractions[code].sum()))[
-        : 2 if len(dims) > 2 else 4
-    ]
-    measures = [
-        Measure(f"share to {categories[c][0]}", fractions[c], limits=(0, 1), mark_top=True)
-        for c in shown
-    ]
-    caption = "Share of the starts that reach the attractor. Below 1, it is only metastable."
-    yield from response(view, "fractions", measures, caption)
-    measures = [Measure(f"smallest shock from {categories[c][0]}", shocks[c]) for c in shown]
-    caption = "Length of the smallest displacement found that leaves the basin, if any start does."
-    yield from response(view, "shocks", measures, caption)
-
-
-def _stability_curves(view: View[BasinsSpec], dims: list[str], categories: Categories) -> Drawing:
-    x = view.varied(dims)[0]
-    rest = [name for name in dims if name != x]
-    cells = view.selections(rest, 3)
-    fractions, errors = (
-        _by_outcome(view, dims, name, 0.0) for name in ("fraction", "fraction_stderr")
-    )
-    shocks = _by_outcome(view, dims, "minimal_shock", np.nan)
-    rows = 1 + any(np.isfinite(shock).any() for shock in shocks.values())
-    columns = len(cells) if len(cells) > 1 else rows
-    figure, axes = panels(rows * len(cells), columns, aspect=0.78, sharex=True)
-    legend: Legend = {}
-    for column, cell in enumerate(cells):
-        group = axes[column :: len(cells)]
-        for code in fractions:
-            share, error, shock = (
-                each[code].sel(cell).sortby(x) for each in (fractions, errors, shocks)
-            )
-            colour = INK if code == -Fate.EXTINCT else categories[code][1]
-            look: dict[str, Any] = {
-                "color": colour,
-                "marker": "o" * (share.size <= 40),
-                "markersize": 2.5,
-            }
-            group[0].fill_between(
-                share[x], share - error, share + error, color=colour, alpha=0.25, lw=0
-            )
-            for panel, height in zip(group, (share, shock), strict=False):
-                panel.plot(share[x], height.where(np.isfinite(height)), **look)
-            legend[categories[code][0]] = line(**look)
-        group[-1].set_ylim(bottom=0)
-        group[0].set(
-            ylim=(-0.03, 1.03), xscale="log" if is_logarithmic(view.data[x].values) else "linear"
-        )
-        title_panel(group[0], view, cell, len(cells))
-    for panel, label in zip(
-        axes[:: len(cells)], ("share of the starts", "smallest shock"), strict=False
-    ):
-        panel.set_ylabel(label)
-    name_axes(axes, view.label(x))
-    add_legend(figure, legend)
-    caption = "Share of the starts with each fate, with a band of one standard error"
-    caption += ", and the smallest displacement found that leaves each basin." if rows > 1 else "."
-    return Drawing("fractions", figure, caption + view.shown(len(cells), rest))

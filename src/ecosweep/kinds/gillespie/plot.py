@@ -16,7 +16,7 @@ from ecosweep.kinds.stochastic import plot as shared
 def plot(study: Study[GillespieSpec], data: xr.Dataset, tables: Tables) -> Iterator[Drawing]:
     view = View(study, data, tables)
     yield ensembles.sample_paths(view, drawstyle="steps-post")
-    yield ensembles.moments(view)
+    yield from ensembles.moments(view)
     yield from ensembles.observables(view)
     if view.tables["summary"]["extinct_fraction"].any():
         caption = "Chance that a path has not yet died out (Kaplan-Meier)."

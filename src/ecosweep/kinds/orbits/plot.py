@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -10,11 +11,12 @@ from ecosweep.engine.kind import Drawing
 from ecosweep.engine.study import Study
 from ecosweep.engine.tables import Tables
 from ecosweep.figures import style
+from ecosweep.figures.endings import outcome_map
 from ecosweep.figures.maps import draw_categories, draw_curves, draw_map, plane
 from ecosweep.figures.response import is_map
 from ecosweep.figures.series import state_label
-from ecosweep.figures.view import Legend, View, add_legend, is_logarithmic, name_axes, panels
-from ecosweep.kinds.deterministic.plot import long_run_figure
+from ecosweep.figures.view import Legend, View, add_legend, is_logarithmic, line, name_axes, panels
+from ecosweep.kinds.deterministic.plot import ended, long_run_figure
 from ecosweep.kinds.orbits.spec import OrbitsSpec
 
 LONGER = 9
@@ -37,6 +39,13 @@ CATEGORIES = {period: (f"period {period}", colour) for period, colour in enumera
     -Behaviour.UNBOUNDED: ("unbounded", style.CATEGORY["unbounded"]),
     -Behaviour.FAILED: ("solver failed", "white"),
 }
+OUTCOMES = {int(each): "completed" for each in Behaviour} | {
+    Behaviour.EXTINCT: "extinct",
+    Behaviour.UNBOUNDED: "unbounded",
+    Behaviour.FAILED: "solver failed",
+}
+CHAOS: dict[str, Any] = {"marker": "o", "linestyle": "none", "color": style.INK, "markersize": 2}
+SLIGHT = 0.1  # e-folds from one point of an orbit to the next
 
 
 def plot(study: Study[OrbitsSpec], data: xr.Dataset, tables: Tables) -> Iterator[Drawing]:
@@ -48,9 +57,12 @@ def plot(study: Study[OrbitsSpec], data: xr.Dataset, tables: Tables) -> Iterator
         yield _diagram(view, varied[0])
     else:
         yield _sequences(view)
+    behaviour = view.data["behaviour"].load()
+    if not is_map(view, view.dims):  # whose periods come with the outcomes
+        yield from outcome_map(view, behaviour, OUTCOMES)
     # The points of a map's orbit are all of it. A result stored by 0.1.0 has no long run.
     if "long_run" in tables and (study.observables or not _seasonal(view)):
-        yield from long_run_figure(view)
+        yield from long_run_figure(view, ended(behaviour, OUTCOMES))
 
 
 def _seasonal(view: View[OrbitsSpec]) -> bool:
@@ -63,6 +75,18 @@ def _interval(view: View[OrbitsSpec]) -> str:
 
 def _exponent_label(view: View[OrbitsSpec]) -> str:
     return "Lyapunov exponent" + (f"\nper {_interval(view)}" if _seasonal(view) else "")
+
+
+def _slight_exponent(view: View[OrbitsSpec]) -> float:
+    """Return the least that the exponent's scale must reach on either side of 0. A cycle's exponent
+    is 0 but for its error, which would pass for chaos if it filled the scale."""
+    if _seasonal(view):
+        return SLIGHT
+    cells = view.data[["duration", "period", "lyapunov_stderr"]].load()
+    laps = (cells["duration"] / cells["period"].where(cells["period"] > 0)).to_series().dropna()
+    if len(laps):
+        return float(SLIGHT / laps.median())
+    return 10 * float(cells["lyapunov_stderr"].fillna(0).median())
 
 
 def _what(view: View[OrbitsSpec]) -> str:
@@ -81,11 +105,12 @@ def _diagram(view: View[OrbitsSpec], x: str) -> Drawing:
     figure, axes = panels(
         len(ratios) * len(cells), len(cells), aspect=aspect, sharex=True, height_ratios=ratios
     )
+    legend: Legend = {}
+    slight = _slight_exponent(view)
     for column, cell in enumerate(cells):
         stride = slice(None, None, -(-view.size(x) // 3000))
-        chosen = (
-            view.data[["orbit", "lyapunov"]].sel(cell).isel({x: stride, "step": slice(-512, None)})
-        )
+        chosen = view.data[["orbit", "lyapunov", "behaviour"]].sel(cell)
+        chosen = chosen.isel({x: stride, "step": slice(-512, None)})
         chosen, group = chosen.load().sortby(x), axes[column :: len(cells)]
         positions = chosen[x].values
         for panel, name in zip(group, shown, strict=False):
@@ -105,17 +130,20 @@ def _diagram(view: View[OrbitsSpec], x: str) -> Drawing:
         exponent = chosen["lyapunov"].where(np.isfinite(chosen["lyapunov"]))
         group[-1].axhline(0, color=style.GREY, linewidth=0.6)
         group[-1].plot(positions, exponent, color=style.INK, linewidth=0.8)
-        if (top := float(exponent.max())) > 0 and float(exponent.min()) < -3 * top < float(
-            exponent.median()
-        ):
-            group[-1].set_ylim(-3 * top, 1.2 * top)  # or a superstable point would flatten the rest
+        if (chaotic := chosen["behaviour"].values == Behaviour.CHAOTIC).any():
+            group[-1].plot(positions[chaotic], exponent[chaotic], **CHAOS)
+            legend["chaotic"] = line(**CHAOS)
+        low, high = group[-1].get_ylim()
+        if (top := float(exponent.max())) > slight and low < -3 * top < exponent.median():
+            low, high = -3 * top, 1.2 * top  # or a superstable point would flatten the rest
+        group[-1].set_ylim(min(low, -slight), max(high, slight))
         group[-1].set(ylabel="" if column else _exponent_label(view), xmargin=0.01)
         group[-1].set_xscale("log" if is_logarithmic(positions) else "linear")
         group[0].set_title(view.describe(cell))
     name_axes(axes, view.label(x))
-    caption = (
-        f"The state {_what(view)}, and the largest Lyapunov exponent, which is positive in chaos."
-    )
+    add_legend(figure, legend)
+    caption = f"The state {_what(view)}, and the largest Lyapunov exponent"
+    caption += ", which is positive in chaos." if legend else ". No orbit here was found chaotic."
     return Drawing("orbit_diagram", figure, caption + view.shown(len(cells), rest))
 
 
@@ -130,8 +158,8 @@ def _maps(view: View[OrbitsSpec], x: str, y: str) -> Drawing:
         legend |= draw_categories(axes[2 * row], codes, CATEGORIES)
         finite = grid["lyapunov"].values[np.isfinite(grid["lyapunov"].values)]
         low, high = np.quantile(finite, [0.03, 1]) if finite.size else (-1, 1)
-        size = max(-low, high, 1e-12)
-        norm = TwoSlopeNorm(0, min(low, -0.1 * size), max(high, 0.1 * size))
+        least = max(-0.1 * low, 0.1 * high, _slight_exponent(view), 1e-12)
+        norm = TwoSlopeNorm(0, min(low, -least), max(high, least))
         palette = mpl.colormaps["RdBu_r"].with_extremes(bad=style.CATEGORY["extinct"])
         image = draw_map(axes[2 * row + 1], grid["lyapunov"].clip(min=low), cmap=palette, norm=norm)
         figure.colorbar(image, ax=axes[2 * row + 1], label=_exponent_label(view).replace("\n", " "))

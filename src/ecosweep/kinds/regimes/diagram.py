@@ -35,6 +35,8 @@ BRANCHES: dict[str, dict[str, Any]] = {
     "neutral": {"color": CATEGORY["neutral"], "linewidth": 1.4, "zorder": 3},
     "unstable": {"color": ORANGE, "linestyle": (0, (4, 2)), "linewidth": 1.2},
 }
+SIDE_BRANCH = "unstable, and lacks a species"
+FLATTENING = 2.5  # the height of a panel over that of all but its side branches
 LONGEST_LINK = 0.2  # of a variable's range: a branch may turn steeply at a fold, but not jump
 APPROACH = np.geomspace(1e-5, 1e-2, 22)  # of the range
 ABSENCE = 0.02  # the distance that a species' absence adds, so that crossing branches keep apart
@@ -54,6 +56,9 @@ def diagram(view: View[RegimesSpec], x: str) -> Drawing:
         legend |= _draw_equilibria(group[: len(shown) + 1], view, x, cell, notes)
         if cycles:
             legend |= draw_cycles(dict(zip(shown, group, strict=False)), group[-1], view, x, cell)
+        for panel in group[: len(shown)]:
+            if _keep_to_coexistence(panel):
+                notes[" An unstable equilibrium that lacks a species runs off its panel."] = None
         group[0].set_title(view.describe(cell))
         for panel, label in zip(group, labels, strict=True):
             panel.set(
@@ -108,8 +113,11 @@ def _draw_equilibria(
             drawn = np.append(between == value, False) | np.append(False, between == value)
             if drawn.any():
                 legend[words] = line(**look)
+                lacking = (points[model.populations][:, which, step][:, drawn] == 0).any(axis=0)
+                label = SIDE_BRANCH if value > 0 and lacking.mean() > 0.5 else words
                 for panel, height in zip(group, heights, strict=True):
-                    panel.plot(steps[step], np.where(drawn, height[which, step], np.nan), **look)
+                    stretch = np.where(drawn, height[which, step], np.nan)
+                    panel.plot(steps[step], stretch, label=label, **look)
     subcritical = critical.iloc[:, -1].eq("subcritical")
     for (kind, hollow), rows in critical.groupby(["type", subcritical]):
         look = BIFURCATIONS[str(kind)] | (HOLLOW if hollow else POINT)
@@ -122,6 +130,17 @@ def _draw_equilibria(
     group[-1].axhline(0, color=GREY, linewidth=0.6, zorder=0)
     _tame(group[-1], np.where(np.isnan(points[0]), np.nan, leading))
     return legend
+
+
+def _keep_to_coexistence(panel: Any) -> bool:
+    """Cut off a side branch, such as prey alone at their capacity, if it would flatten the rest."""
+    main = [curve.get_ydata() for curve in panel.lines if curve.get_label() != SIDE_BRANCH]
+    heights = np.concatenate([[0], *main]).astype(float)
+    top, lowest = np.nanmax(heights), np.nanmin(heights)
+    if not 0 < FLATTENING * top < panel.get_ylim()[1]:
+        return False
+    panel.set_ylim(lowest - 0.07 * top, 1.5 * top)
+    return True
 
 
 def _beside(bifurcations: Array, axis: Array) -> Array:

@@ -55,4 +55,4 @@ def rows_in(view: View[RegimesSpec], name: str, cell: Selection) -> pd.DataFrame
 def states_of(view: View[RegimesSpec], points: pd.DataFrame) -> pd.DataFrame:
     """A variable's column in bifurcations.csv has a trailing _ if its start is swept."""
     first = 1 + len(view.dims)
-    return points.iloc[:, first : first + len(view.variables)].set_axis(view.study.order, axis=1)
+    return points.iloc[:, first : first + len(view.study.order)].set_axis(view.study.order, axis=1)

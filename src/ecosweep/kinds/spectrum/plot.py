@@ -6,12 +6,12 @@ import xarray as xr
 from ecosweep.engine.kind import Drawing
 from ecosweep.engine.study import Study
 from ecosweep.engine.tables import Tables
-from ecosweep.figures.ensembles import note_if_empty
+from ecosweep.figures.endings import Path
 from ecosweep.figures.overlay import Overlay
 from ecosweep.figures.response import Measure, response
-from ecosweep.figures.series import time_series
+from ecosweep.figures.series import note_if_empty, time_series
 from ecosweep.figures.style import THEORY
-from ecosweep.figures.view import View, add_legend, line, name_axes, panels
+from ecosweep.figures.view import Selection, View, add_legend, line, name_axes, panels
 from ecosweep.kinds.spectrum.spec import SpectrumSpec
 
 
@@ -47,10 +47,11 @@ def plot(study: Study[SpectrumSpec], data: xr.Dataset, tables: Tables) -> Iterat
         time=slice(max(np.count_nonzero(times - times[0] < span), 2))
     )
     caption = "A stretch of the first replicate."
-    drawing = time_series(view, "sample_paths", path, caption, linewidth=0.8)
-    for panel in drawing.figure.axes:
-        note_if_empty(panel, "the path has ended")
-    yield drawing
+
+    def path_of(cell: Selection) -> Path:
+        return Path.saved(path.sel(cell))
+
+    yield time_series(view, "sample_paths", path_of, caption, linewidth=0.8)
 
 
 def _spectra(view: View[SpectrumSpec]) -> Drawing:

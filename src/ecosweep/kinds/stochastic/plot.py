@@ -51,6 +51,26 @@ def endings(view: View[EnsembleSpec]) -> Iterator[Drawing]:
             yield from response(view, "endings", shares[:MOST_PAIRS], "What ends the paths first.")
 
 
+def second_half(view: View[EnsembleSpec]) -> list[Drawing]:
+    """Stand in for the long run of a study without `transient`, by pooling the saved moments."""
+    if not any(view.size(name) > 1 for name in view.dims):
+        return []
+    names, start = view.variables[:MOST_QUANTITIES], view.size("time") // 2
+    late = view.data[["state_mean", "state_variance", "survivors"]].isel(time=slice(start, None))
+    late = late.sel(variable=names).load()
+    paths = late["survivors"].astype(float)
+    mean = late["state_mean"].weighted(paths).mean("time")
+    within = late["state_variance"].fillna(0) * (paths - 1).clip(min=0) / paths.clip(min=1)
+    variance = (within + (late["state_mean"] - mean) ** 2).weighted(paths).mean("time")
+    measures = [
+        Measure(f"{words} of {view.symbol(name)}", array.sel(variable=name, drop=True))
+        for words, array in (("mean", mean), ("standard deviation", variance**0.5))
+        for name in names
+    ]
+    caption = f"Over the surviving paths and the saved times from t = {float(late['time'][0]):g}."
+    return response(view, "second_half", measures, caption)
+
+
 def long_run(view: View[EnsembleSpec]) -> Iterator[Drawing]:
     if "long_run" not in view.tables:
         return

@@ -16,7 +16,7 @@ from ecosweep.kernels.flow import Paths, integrate
 from ecosweep.kinds.deterministic import long_run
 from ecosweep.kinds.trajectories.spec import TrajectoriesSpec
 from ecosweep.model.calculus import at_states
-from ecosweep.model.functions import TIME
+from ecosweep.model.functions import TIME, Expr
 from ecosweep.model.program import evaluate
 
 REMEMBERED = 130  # maxima or seasons, so that a period of 128 shows
@@ -28,20 +28,29 @@ def compute(study: Study[TrajectoriesSpec], cells: Arrays, replicates: range) ->
     return in_batches(partial(_solve, study), cells, max(4096 // len(study.order) ** 2, 1) * 4)
 
 
-def _solve(study: Study[TrajectoriesSpec], cells: Arrays) -> Arrays:
-    model, spec, times = study.model, study.spec, sample_times(study.spec)
-    values, size = model.values(cells), len(model.variables)
-    lowest = floors(model, spec.extinction, values)
-    observables = [model.parse(study.observables[name]) for name in sorted(study.observables)]
-    solve = partial(
+def solver(study: Study[TrajectoriesSpec], cells: Arrays) -> partial[Paths]:
+    """Figures solve by this too, so they get the same kernel and the same steps."""
+    model, values = study.model, study.model.values(cells)
+    return partial(
         integrate,
         model,
         values,
         model.starts(cells),
-        floors=lowest,
-        observables=observables,
-        longest_step=spec.time / FEWEST_STEPS,
+        floors=floors(model, study.spec.extinction, values),
+        observables=_observables(study),
+        longest_step=study.spec.time / FEWEST_STEPS,
     )
+
+
+def _observables(study: Study[TrajectoriesSpec]) -> list[Expr]:
+    return [study.model.parse(study.observables[name]) for name in sorted(study.observables)]
+
+
+def _solve(study: Study[TrajectoriesSpec], cells: Arrays) -> Arrays:
+    model, spec, times = study.model, study.spec, sample_times(study.spec)
+    values, size = model.values(cells), len(model.variables)
+    lowest = floors(model, spec.extinction, values)
+    observables, solve = _observables(study), solver(study, cells)
     peaks = 0 if model.season else REMEMBERED
     paths = solve(end=spec.time, since=spec.transient, samples=len(times), peaks=peaks)
     completed = paths.outcome == Outcome.COMPLETED
