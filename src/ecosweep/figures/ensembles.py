@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ecosweep.arrays import Array
 from ecosweep.engine.kind import Drawing
 from ecosweep.engine.spec import Spec
 from ecosweep.figures import series
@@ -53,6 +54,14 @@ def sample_paths(view: View[Spec], **look: Any) -> Drawing:
     return Drawing("sample_paths", figure, caption + view.shown(len(cells), view.dims))
 
 
+def _widen(panel: Any, deviations: Array) -> None:
+    """Let a mean's axis span a typical deviation, or its sampling error would pass for a cycle."""
+    (low, high), known = panel.get_ylim(), deviations[np.isfinite(deviations)]
+    if known.size and panel.get_yscale() == "linear":
+        margin = max(np.median(known) - (high - low), 0) / 2
+        panel.set_ylim(low - margin, high + margin)
+
+
 def moments(view: View[Spec]) -> list[Drawing]:
     """The deviation has a panel of its own: as a band it would pass for the range of the paths.
     One path has no moments to draw."""
@@ -72,6 +81,7 @@ def moments(view: View[Spec]) -> list[Drawing]:
             fit_scale(panel, moment)
             note_if_empty(panel)
             panel.margins(x=0)
+        _widen(axes[column], variance.values**0.5)
         title_panel(axes[column], view, cell, len(cells))
     axes[0].set_ylabel(f"mean {state_label(view)}")
     axes[len(cells)].set_ylabel("standard deviation")

@@ -11,6 +11,7 @@ from ecosweep.figures.style import FIELD, INK
 from ecosweep.figures.view import Legend, Selection, View, line
 from ecosweep.model.calculus import at_states
 
+HEAD: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 11, "shrinkA": 0, "shrinkB": 0}
 FIELD_ARROWS = 15  # along each side
 PATH_ARROWS = 3
 # As shares of the panel's side:
@@ -55,7 +56,6 @@ def draw_arrows(panel: Any, points: Array) -> None:
     for step in np.searchsorted(travelled, marks[marks < travelled[-1]]):
         if all(np.hypot(*(scaled[step] - scaled[other])) > ARROWS_APART for other in chosen):
             chosen.append(step)
-    head = {"arrowstyle": "-|>", "mutation_scale": 11, "shrinkA": 0, "shrinkB": 0, "lw": 0}
     for step in chosen[:PATH_ARROWS]:
         ends = points[step : step + 2]
-        panel.add_artist(FancyArrowPatch(*ends, color=INK, zorder=3, in_layout=False, **head))
+        panel.add_artist(FancyArrowPatch(*ends, color=INK, lw=0, zorder=3, in_layout=False, **HEAD))

@@ -105,10 +105,10 @@ def _has_blanks(measure: Measure) -> bool:
     return not np.all(explained)
 
 
-def _mark_gaps(panel: Any, measure: Measure, selection: Selection, positions: Array) -> Legend:
+def mark_gaps(panel: Any, gaps: Sequence[Gap], selection: Selection, positions: Array) -> Legend:
     """Put a cross on the axis wherever a series has a gap."""
     legend = {}
-    for gap in measure.gaps:
+    for gap in gaps:
         if (places := positions[gap.cells.sel(selection).values]).size:
             marks, on_axis = cross(gap.colour), panel.get_xaxis_transform()
             if len(places) > 40:  # crosses would run together
@@ -169,7 +169,7 @@ def _points(view: View[Spec], measures: Sequence[Measure], dims: list[str]) -> t
                 panel.errorbar(positions[order], heights, errors, elinewidth=0.8, **look)
                 if numeric and measure.theory is None:
                     panel.plot(positions[order], heights, color=look["color"], lw=0.7, zorder=1)
-            legend |= _mark_gaps(panel, measure, selection, positions)
+            legend |= mark_gaps(panel, measure.gaps, selection, positions)
             if measure.extent:
                 low, high = (end.sel(selection).values[order] for end in measure.extent)
                 shade = {"color": look["color"], "alpha": 0.18}

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from ecosweep.arrays import Array
 from ecosweep.engine.kind import Drawing
 from ecosweep.engine.spec import Spec
 from ecosweep.figures.endings import Path, mark_ending
@@ -14,7 +15,7 @@ from ecosweep.figures.style import GREY
 from ecosweep.figures.view import Legend, Selection, View, add_legend, name_axes, panels
 
 TIME_LABEL = "time $t$"
-MANY_TURNS = 100  # beyond which one curve of the usual width would paint over the others
+MANY_SWINGS = 50  # beyond which one curve of the usual width would paint over the others
 HAIRLINE: dict[str, Any] = {"linewidth": 0.4}
 DOTS: dict[str, Any] = {"marker": ".", "linestyle": "none", "markersize": 2, "rasterized": True}
 SPARSE = " Dots are states too far apart in time to be joined."
@@ -46,15 +47,23 @@ def note_if_empty(panel: Any, text: str = "no path survives") -> None:
         panel.set(xticks=[], yticks=[])
 
 
+def _is_dense(values: Array) -> bool:
+    """Whether a curve swings through the middle of its range again and again."""
+    if not values.size:
+        return False
+    above = values > (values.min() + values.max()) / 2
+    return bool(np.count_nonzero(np.diff(above)) > 2 * MANY_SWINGS)
+
+
 def draw_series(
     panel: Any, view: View[Spec], path: Path, names: Sequence[str], **look: Any
 ) -> Legend:
     """Draw some variables of a path, and return the entry for its ending."""
-    times, legend = path.states["time"].values, {}
+    times = path.states["time"].values
+    legend: Legend = {}
     for name in names:
         values = path.states.sel(variable=name).values
-        turns = np.count_nonzero(np.diff(np.diff(values) > 0))
-        own = DOTS if path.sparse else look | (HAIRLINE if turns > MANY_TURNS else {})
+        own = DOTS if path.sparse else look | (HAIRLINE if _is_dense(values) else {})
         panel.plot(times, values, color=view.colour(name), **own)
         legend |= mark_ending(panel, path.ending, times, values)
     panel.margins(x=0)

@@ -13,7 +13,7 @@ from ecosweep.engine.tables import Tables
 from ecosweep.figures import style
 from ecosweep.figures.endings import outcome_map
 from ecosweep.figures.maps import draw_categories, draw_curves, draw_map, plane
-from ecosweep.figures.response import is_map
+from ecosweep.figures.response import is_map, mark_gaps
 from ecosweep.figures.series import state_label
 from ecosweep.figures.view import Legend, View, add_legend, is_logarithmic, line, name_axes, panels
 from ecosweep.kinds.deterministic.plot import ended, long_run_figure
@@ -117,16 +117,11 @@ def _diagram(view: View[OrbitsSpec], x: str) -> Drawing:
             points = chosen["orbit"].sel(variable=name).transpose(x, "step").values
             size = float(np.clip(300 / len(positions), 0.6, 3))
             dots = {"markersize": size, "markeredgewidth": 0, "rasterized": True}
-            panel.plot(
-                positions.repeat(points.shape[1]),
-                points.ravel(),
-                "o",
-                color=view.colour(name),
-                **dots,
-            )
-            panel.set_ylabel(
-                "" if column else "maxima of " * (not _seasonal(view)) + view.label(name)
-            )
+            across = positions.repeat(points.shape[1])
+            panel.plot(across, points.ravel(), "o", color=view.colour(name), **dots)
+            legend |= mark_gaps(panel, ended(chosen["behaviour"], OUTCOMES), {}, positions)
+            if not column:
+                panel.set_ylabel("maxima of " * (not _seasonal(view)) + view.label(name))
         exponent = chosen["lyapunov"].where(np.isfinite(chosen["lyapunov"]))
         group[-1].axhline(0, color=style.GREY, linewidth=0.6)
         group[-1].plot(positions, exponent, color=style.INK, linewidth=0.8)
@@ -143,7 +138,7 @@ def _diagram(view: View[OrbitsSpec], x: str) -> Drawing:
     name_axes(axes, view.label(x))
     add_legend(figure, legend)
     caption = f"The state {_what(view)}, and the largest Lyapunov exponent"
-    caption += ", which is positive in chaos." if legend else ". No orbit here was found chaotic."
+    caption += ", which is positive in chaos." if "chaotic" in legend else ". No chaos was found."
     return Drawing("orbit_diagram", figure, caption + view.shown(len(cells), rest))
 
 

@@ -1,6 +1,5 @@
 """What colours each cell of a map: its regime, its type of equilibrium, or its community."""
 
-from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
@@ -93,10 +92,9 @@ def _looks(view: View[RegimesSpec]) -> dict[Community, tuple[str, str]]:
 
 
 def _words(view: View[RegimesSpec], sort: Community) -> str:
-    parts = []
-    for state, count in Counter(sort[0].split(" or ")).items():
-        species = "none" if state == NOBODY else " + ".join(map(view.symbol, state.split("+")))
-        parts.append(species + (f" in {count} states" if count > 1 else ""))
+    states = (state.split("+") for state in dict.fromkeys(sort[0].split(" or ")))
+    parts = ["none" if s == [NOBODY] else " + ".join(map(view.symbol, s)) for s in states]
     if sort[1] > 1:
-        return " or ".join(parts) + ", by the start"
+        several = "bistable" if sort[1] == 2 else f"{sort[1]} stable states"
+        return f"{several}: {' or '.join(parts)}"
     return parts[0] + (" only" if _lacks_a_species(view, sort) else "")

@@ -3,15 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
 import xarray as xr
 
 from ecosweep.arrays import free_name
 from ecosweep.engine.kind import Drawing
-from ecosweep.figures.response import Measure, response
+from ecosweep.figures.response import Gap, Measure, response
+from ecosweep.figures.style import ENDINGS
 from ecosweep.figures.view import View
 from ecosweep.kinds.stochastic.spec import EnsembleSpec
 
 MOST_QUANTITIES, MOST_PAIRS = 3, 6
+BAND = "the 5% to the 95% quantile"
 VISIBLE = 0.01  # a smaller share cannot be told from none in a figure
 
 
@@ -51,6 +54,12 @@ def endings(view: View[EnsembleSpec]) -> Iterator[Drawing]:
             yield from response(view, "endings", shares[:MOST_PAIRS], "What ends the paths first.")
 
 
+def _none_left(view: View[EnsembleSpec], index: int) -> list[Gap]:
+    """Return the cells in which every path has ended by a saved time."""
+    survivors = view.data["survivors"].isel(time=index, drop=True).load()
+    return [Gap("no path is left", ENDINGS["extinct"], survivors == 0)]
+
+
 def second_half(view: View[EnsembleSpec]) -> list[Drawing]:
     """Stand in for the long run of a study without `transient`, by pooling the saved moments."""
     if not any(view.size(name) > 1 for name in view.dims):
@@ -62,8 +71,9 @@ def second_half(view: View[EnsembleSpec]) -> list[Drawing]:
     mean = late["state_mean"].weighted(paths).mean("time")
     within = late["state_variance"].fillna(0) * (paths - 1).clip(min=0) / paths.clip(min=1)
     variance = (within + (late["state_mean"] - mean) ** 2).weighted(paths).mean("time")
+    gaps = _none_left(view, start)
     measures = [
-        Measure(f"{words} of {view.symbol(name)}", array.sel(variable=name, drop=True))
+        Measure(f"{words} of {view.symbol(name)}", array.sel(variable=name, drop=True), gaps=gaps)
         for words, array in (("mean", mean), ("standard deviation", variance**0.5))
         for name in names
     ]
@@ -75,16 +85,20 @@ def long_run(view: View[EnsembleSpec]) -> Iterator[Drawing]:
     if "long_run" not in view.tables:
         return
     spec, levels, spreads = view.study.spec, [], []
+    first = np.searchsorted(view.data["time"].values, (spec.transient or 0) * (1 - 1e-12))
+    gaps = _none_left(view, int(first))
     for name in [*sorted(view.study.observables), *view.variables][: 2 * MOST_QUANTITIES]:
         low, high = (_column(view, "long_run", each, variable=name) for each in ("q05", "q95"))
         mean = measure(view, "long_run", "mean", view.label(name), variable=name)
-        levels.append(replace(mean, extent=(low, high), band="the 5% to the 95% quantile"))
+        levels.append(replace(mean, extent=(low, high), band=BAND, gaps=gaps))
         words = {"sd": "standard deviation", "cv": "CV", "autocorrelation": "autocorrelation"}
         spreads += [
             measure(view, "long_run", column, f"{word} of {view.symbol(name)}", variable=name)
             for column, word in words.items()
         ]
-    yield from response(view, "long_run", levels, "Means over time and paths after the transient.")
+    yield from response(
+        view, "long_run", levels, "Means over the living paths after the transient."
+    )
     lag = (spec.lag or 1) * spec.time / (spec.samples - 1)
     caption = f"Variability after the transient, with the autocorrelation at a lag of {lag:g}."
     yield from response(view, "variability", spreads[: 3 * MOST_QUANTITIES], caption)

@@ -1,6 +1,7 @@
 """Paths in the plane of two variables."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,9 +24,10 @@ from ecosweep.model.model import Model
 MOST_PROJECTED = 4
 FIRST_SHARES = (1 / 16, 1 / 256, 1 / 4096)  # of a path with too many laps to be drawn whole
 FEW_CORNERS = 20  # as from a fast start or a collapse. More come from chords across each lap.
+ESCAPE = 10  # times the largest that a path was before its last climb
 EDGE = 0.01  # of the panel
 START: dict[str, Any] = {"marker": "s", "linestyle": "none", "markersize": 3.5, "color": INK}
-JUMP: dict[str, Any] = {"color": INK, "linewidth": 0.7, "linestyle": ":"}
+JUMP: dict[str, Any] = {"color": INK, "linewidth": 1.0, "linestyle": (0, (1, 2))}
 
 
 def phase_portraits(
@@ -83,6 +85,7 @@ def _draw_path(
     legend: Legend,
 ) -> Array:
     """Add to the ``legend``, and return the points that were joined, with NaN at each jump."""
+    path = _before_escape(path) if path.ending == "unbounded" else path
     model, points = view.study.at(cell).model, path.states.sel(variable=names).values
     panel.plot(*points[:1].T, zorder=5, **START)
     legend |= mark_ending(panel, path.ending, *points.T)
@@ -104,6 +107,14 @@ def _draw_path(
         points = np.insert(points, jumps + 1, np.nan, axis=0)
     panel.plot(*points.T, color=INK, linewidth=0.7, label="path")
     return points
+
+
+def _before_escape(path: Path) -> Path:
+    """Cut off the last climb of an unbounded path, beside which the rest would be one point."""
+    sizes = np.abs(path.states.values).max(axis=1)
+    last_low = np.max(np.flatnonzero(np.diff(sizes) <= 0) + 1, initial=0)
+    far = sizes > ESCAPE * (sizes[: last_low + 1].max() or 1)
+    return replace(path, states=path.states[~far])
 
 
 def _is_braided(model: Model, path: Path, names: list[str]) -> bool:

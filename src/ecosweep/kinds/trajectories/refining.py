@@ -35,8 +35,8 @@ def path_of(view: View[TrajectoriesSpec], cell: Selection) -> Path:
     if view.study.at(cell).model.flows and not _is_resolved(path, stored):
         finer = solve_again(view, cell, path)
         path = finer or path
-        sparse = _is_aliased(path, stored) or (not finer and len(path.states) < _samples(view) / 2)
-        path = replace(path, sparse=sparse)
+        unrefined = not finer and 1 < len(path.states) < _samples(view) / 2
+        path = replace(path, sparse=unrefined or _is_aliased(path, stored))
     return path.until(float(stored["end_time"]), stored["final"]) if path.ending else path
 
 
