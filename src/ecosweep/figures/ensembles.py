@@ -26,7 +26,8 @@ def _first_path(view: View[Spec], cell: Selection) -> Path:
         return Path.saved(states)
     outcome, time, final = (view.data[name].sel(cell).isel(replicate=0).load() for name in names)
     path = Path.saved(states, int(outcome))
-    return path.until(float(time), final) if path.ending and np.isfinite(final).all() else path
+    known = path.ending and time > 0 and np.isfinite(final).all()
+    return path.until(float(time), final) if known else path
 
 
 def sample_paths(view: View[Spec], **look: Any) -> Drawing:

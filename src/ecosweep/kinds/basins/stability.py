@@ -56,9 +56,8 @@ def stability_curves(view: View[BasinsSpec], dims: list[str], categories: Catego
     x = view.varied(dims)[0]
     rest = [name for name in dims if name != x]
     cells = view.selections(rest, 3)
-    fractions, errors = (
-        _by_outcome(view, dims, name, 0.0) for name in ("fraction", "fraction_stderr")
-    )
+    fractions = _by_outcome(view, dims, "fraction", 0.0)
+    errors = _by_outcome(view, dims, "fraction_stderr", 0.0)
     shocks = _by_outcome(view, dims, "minimal_shock", np.nan)
     rows = 1 + any(np.isfinite(shock).any() for shock in shocks.values())
     columns = len(cells) if len(cells) > 1 else rows
@@ -67,29 +66,22 @@ def stability_curves(view: View[BasinsSpec], dims: list[str], categories: Catego
     for column, cell in enumerate(cells):
         group = axes[column :: len(cells)]
         for code in fractions:
-            share, error, shock = (
-                each[code].sel(cell).sortby(x) for each in (fractions, errors, shocks)
-            )
+            measures = fractions[code], errors[code], shocks[code]
+            share, error, shock = (each.sel(cell).sortby(x) for each in measures)
             colour = INK if code == -Fate.EXTINCT else categories[code][1]
-            look: dict[str, Any] = {
-                "color": colour,
-                "marker": "o" * (share.size <= 40),
-                "markersize": 2.5,
-            }
-            group[0].fill_between(
-                share[x], share - error, share + error, color=colour, alpha=0.25, lw=0
-            )
+            marker = "o" if share.size <= 40 else ""
+            look: dict[str, Any] = {"color": colour, "marker": marker, "markersize": 2.5}
+            band = share - error, share + error
+            group[0].fill_between(share[x], *band, color=colour, alpha=0.25, lw=0)
             for panel, height in zip(group, (share, shock), strict=False):
                 panel.plot(share[x], height.where(np.isfinite(height)), **look)
             legend[categories[code][0]] = line(**look)
         group[-1].set_ylim(bottom=0)
-        group[0].set(
-            ylim=(-0.03, 1.03), xscale="log" if is_logarithmic(view.data[x].values) else "linear"
-        )
+        scale = "log" if is_logarithmic(view.data[x].values) else "linear"
+        group[0].set(ylim=(-0.03, 1.03), xscale=scale)
         title_panel(group[0], view, cell, len(cells))
-    for panel, label in zip(
-        axes[:: len(cells)], ("share of the starts", "smallest shock"), strict=False
-    ):
+    labels = "share of the starts", "smallest shock"
+    for panel, label in zip(axes[:: len(cells)], labels, strict=False):
         panel.set_ylabel(label)
     name_axes(axes, view.label(x))
     add_legend(figure, legend)

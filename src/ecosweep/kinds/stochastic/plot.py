@@ -96,9 +96,8 @@ def long_run(view: View[EnsembleSpec]) -> Iterator[Drawing]:
             measure(view, "long_run", column, f"{word} of {view.symbol(name)}", variable=name)
             for column, word in words.items()
         ]
-    yield from response(
-        view, "long_run", levels, "Means over the living paths after the transient."
-    )
+    caption = "Means over time and the living paths, after the transient."
+    yield from response(view, "long_run", levels, caption)
     lag = (spec.lag or 1) * spec.time / (spec.samples - 1)
     caption = f"Variability after the transient, with the autocorrelation at a lag of {lag:g}."
     yield from response(view, "variability", spreads[: 3 * MOST_QUANTITIES], caption)

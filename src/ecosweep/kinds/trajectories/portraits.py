@@ -48,7 +48,7 @@ def phase_portraits(
         starts = [each for other in overlay.panels for each, _ in overlay.series(cell | other)]
         paths = [path_of(start) for start in starts]
         curves = [
-            _draw_path(panel, view, start, path, [x, y], legend)
+            _draw_path(panel, view, start, path, legend)
             for start, path in zip(starts, paths, strict=True)
         ]
         model = study.at(cell).model
@@ -77,14 +77,10 @@ def _leaves_the_edges(points: Array) -> bool:
 
 
 def _draw_path(
-    panel: Any,
-    view: View[TrajectoriesSpec],
-    cell: Selection,
-    path: Path,
-    names: list[str],
-    legend: Legend,
+    panel: Any, view: View[TrajectoriesSpec], cell: Selection, path: Path, legend: Legend
 ) -> Array:
     """Add to the ``legend``, and return the points that were joined, with NaN at each jump."""
+    names = view.preferred(view.variables)[:2]
     path = _before_escape(path) if path.ending == "unbounded" else path
     model, points = view.study.at(cell).model, path.states.sel(variable=names).values
     panel.plot(*points[:1].T, zorder=5, **START)
