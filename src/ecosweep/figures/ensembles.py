@@ -24,7 +24,8 @@ def _first_path(view: View[Spec], cell: Selection) -> Path:
     names = [view.study.free(name) for name in ("outcome", "end_time", "final_state")]
     if not all(name in view.data for name in names):
         return Path.saved(states)
-    outcome, time, final = (view.data[name].sel(cell).isel(replicate=0).load() for name in names)
+    first = {view.study.free("replicate"): 0}
+    outcome, time, final = (view.data[name].sel(cell).isel(first).load() for name in names)
     path = Path.saved(states, int(outcome))
     known = path.ending and time > 0 and np.isfinite(final).all()
     return path.until(float(time), final) if known else path
@@ -36,7 +37,8 @@ def sample_paths(view: View[Spec], **look: Any) -> Drawing:
     ratios = {"width_ratios": [2, 1]} if planar else {}
     columns, aspect = 1 + planar, 0.58 if planar else 0.4
     figure, axes = panels(len(cells) * columns, columns, aspect=aspect, **ratios)
-    legend, paths = view.variable_legend() if planar else {}, [_first_path(view, c) for c in cells]
+    legend = view.variable_legend() if planar else {}
+    paths = [_first_path(view, cell) for cell in cells]
     for row, (cell, path) in enumerate(zip(cells, paths, strict=True)):
         panel = axes[row * columns]
         legend |= series.draw_series(panel, view, path, view.variables, linewidth=0.8, **look)
