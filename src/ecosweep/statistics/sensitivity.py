@@ -83,7 +83,10 @@ def _sobol(outputs: Array, random: np.random.Generator) -> tuple[Array, Array]:
     shape = RESAMPLES // RESAMPLED_TOGETHER, RESAMPLED_TOGETHER, some
     draws = random.integers(len(outputs), size=shape)
     resampled = np.hstack([of(outputs[rows]) for rows in draws])
-    return of(outputs[None])[:, 0], resampled.std(axis=1, ddof=1) * np.sqrt(some / len(outputs))
+    # Twice over, as SciPy fails on one sample of one input.
+    return of(np.broadcast_to(outputs, (2, *outputs.shape)))[:, 0], resampled.std(
+        axis=1, ddof=1
+    ) * np.sqrt(some / len(outputs))
 
 
 def _rank_correlations(
