@@ -33,6 +33,7 @@ LIMITS = {
     "steps in a path": 100_000_000_000,
     "bytes for one cell": 400_000_000,
     "bytes of results for one study": 1_000_000_000_000,
+    "rows of a time series as CSV": 50_000_000,
     "shards": 10_000,
 }
 

@@ -9,7 +9,7 @@ rule table_or_figure:
         "{results}/{study}/{file}",
     wildcard_constraints:
         results=jobs.results_pattern,
-        file=r"[^/]+\.(csv|yaml|png|pdf)",
+        file=r"[^/]+\.(csv|yaml|png|pdf|svg)",
     localrule: True
 
 

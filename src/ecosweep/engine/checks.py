@@ -6,10 +6,12 @@ from typing import Any
 
 from ecosweep.engine.kind import AnyKind
 from ecosweep.engine.planning import Draft
+from ecosweep.engine.region import Region
 from ecosweep.engine.settings import StudySettings, SweepSettings
-from ecosweep.engine.spec import PathSpec, Spec
+from ecosweep.engine.spec import PathSpec, SeriesSpec, Spec
 from ecosweep.engine.study import Study, Sweep, Variant
 from ecosweep.errors import InputError, suggest
+from ecosweep.limits import check_limit
 from ecosweep.model.features import PHRASES
 from ecosweep.model.model import Model, names_in
 from ecosweep.model.schema import ModelSection
@@ -96,6 +98,14 @@ def check_use(
                 raise InputError(NOT_SWEPT if key == "sweep" else remedy, key, name)
             known = used | set(given.sweepable)
             raise InputError(f"is a name that nothing uses. {suggest(name, known)}", key, name)
+
+
+def check_series_csv(study: Study[Spec]) -> None:
+    if isinstance(study.spec, SeriesSpec) and study.spec.series_csv:
+        names = len(study.order) + len(study.observables)
+        rows = Region.whole(study).cells * study.spec.samples * names
+        remedy = "Use fewer cells or samples, or read data.zarr."
+        check_limit("rows of a time series as CSV", rows, remedy, "series_csv")
 
 
 def _matters(name: str, variants: list[Variant[Spec]]) -> bool:

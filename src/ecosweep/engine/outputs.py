@@ -8,6 +8,8 @@ from ecosweep.categories import Category
 from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import Study
 
+TIME_SERIES = "time_series"  # the saved paths, where they stand in the place of a table
+
 
 @dataclass(frozen=True)
 class Output:
@@ -33,6 +35,10 @@ class Table:
     with_variables: bool = False  # whether it has a column for each variable
     with_observables: bool = False  # or for each observable's last value and its error
     with_means: bool = False  # or for the mean of each variable and observable
+    needs: str = ""  # a setting without which it is not written
+
+    def has_column_for(self, swept: str, study: Study[Spec]) -> bool:
+        return self.by_cell and not (self.over_starts and swept in study.order)
 
     def extra_columns(self, study: Study[Spec]) -> list[str]:
         observables = sorted(study.observables) if self.with_observables else []
@@ -44,6 +50,16 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Series:
+    """The arrays that hold the variables along a path, by their names."""
+
+    values: str
+    variance: str = ""  # where the values are means over paths
+    count: str = ""  # of those paths
+    paths: str = ""  # some of them, along the dimension `path`
+
+
+@dataclass(frozen=True)
 class Outputs:
     arrays: Mapping[str, Output]
     tables: Mapping[str, Table]  # `summary` first
@@ -52,6 +68,12 @@ class Outputs:
     # Arrays and columns that take a trailing _ if the user has their name. Others are refused.
     give_way: frozenset[str] = frozenset()
     files: Mapping[str, str] = field(default_factory=dict)  # of text, with what each holds
+    series: Series | None = None
+
+    @property
+    def clock(self) -> str:
+        """The dimension that the series run along."""
+        return self.arrays[self.series.values].dims[0] if self.series else ""
 
     def arrays_of(self, study: Study[Spec]) -> dict[str, Output]:
         def named(name: str) -> str:
@@ -108,4 +130,5 @@ ESTIMATES = Table(
         "identified": "whether the spectra pin the parameter down",
     }
     | WARNING,
+    needs="estimate",
 )

@@ -11,6 +11,7 @@ from ecosweep.engine.checks import (
     NOT_SWEPT,
     check_features,
     check_names,
+    check_series_csv,
     check_use,
     refuse_misplaced,
 )
@@ -18,17 +19,17 @@ from ecosweep.engine.computation import Task
 from ecosweep.engine.kind import AnyKind
 from ecosweep.engine.planning import Draft, Planned
 from ecosweep.engine.region import Region
-from ecosweep.engine.settings import PlotSettings, StudySettings, axis_values
+from ecosweep.engine.settings import StudySettings, axis_values
 from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import Study, Style, Sweep, Value, Variant
+from ecosweep.engine.styling import Theme, style_of
 from ecosweep.engine.variants import Forms, each_variant, forms_of
 from ecosweep.errors import InputError, located, suggest
 from ecosweep.limits import check_limit
 from ecosweep.model.building import build_model
-from ecosweep.model.fields import as_number, validated
+from ecosweep.model.fields import validated
 from ecosweep.model.loading import load_model, model_path
 from ecosweep.model.model import Model, require_variables
-from ecosweep.model.printing import to_text
 
 DURATIONS = ("time", "transient", "keep", "lag")
 _NO_MODEL = Model({}, {}, {}, {}, {}, None)  # of a study of data alone
@@ -56,8 +57,10 @@ class _Drafted:
     planned: Planned[Spec]
 
 
-def prepare(written: Any, folder: Path, seed: int, kinds: Mapping[str, AnyKind]) -> Prepared:
-    """Paths in ``written`` are relative to ``folder``."""
+def prepare(
+    written: Any, folder: Path, seed: int, kinds: Mapping[str, AnyKind], theme: Theme | None = None
+) -> Prepared:
+    """Paths in ``written`` are relative to ``folder``. ``theme`` is that of the whole config."""
     kind = _kind(written, kinds)
     planner = kind.plan()
     refuse_misplaced(written, planner.settings)
@@ -108,7 +111,7 @@ def prepare(written: Any, folder: Path, seed: int, kinds: Mapping[str, AnyKind])
         planned.replicates,
         planned.block,
         data.columns if data else draft.order,
-        _style(given.plot, draft, sweep, mapping),
+        Style(),
         data.arrays if data else {},
         variants if forms else [],
         mapping["warnings"],
@@ -119,6 +122,12 @@ def prepare(written: Any, folder: Path, seed: int, kinds: Mapping[str, AnyKind])
     check_limit("replicates", study.replicates, "Use fewer.", "replicates")
     check_limit("bytes for one cell", size, "Save fewer samples, paths or starts.")
     check_limit("bytes of results for one study", size * cells, "Use fewer cells or samples.")
+    check_series_csv(study)
+    with located("plot"):
+        theme = (theme or Theme()).under(given.plot, folder)
+        style = style_of(given.plot, theme, study, kind.outputs, draft.model, mapping)
+    study = replace(study, style=style)
+    files += theme.files
 
     tasks = [task for each in drafted for task in _tasks(kind, study, each)]
     files += [data.path] if data else []
@@ -213,35 +222,6 @@ def _axis(name: str, is_option: bool, given: StudySettings) -> list[Value]:
         if is_option and (smallest := min(map(float, values))) <= 0:
             raise InputError(f"must be greater than 0, not {smallest:g}.")
         return values
-
-
-def _style(plot: PlotSettings, draft: Draft, sweep: Sweep, mapping: Mapping[str, Any]) -> Style:
-    drawable = [*sweep, *draft.model.variables]
-    for key, name in {"x": plot.x, "y": plot.y}.items():
-        if name and name not in drawable:
-            problem = f"{name!r} is neither swept nor a variable."
-            raise InputError(f"{problem} {suggest(name, drawable)}", "plot", key)
-    if plot.x and plot.x == plot.y:
-        raise InputError("is the same as x. Choose another name.", "plot", "y")
-    with located("plot", "cells"):
-        cells = [_cell(cell, sweep) for cell in plot.cells]
-    curves = {}
-    for caption, curve in plot.curves.items():
-        with located("plot", "curves", caption):
-            curves[caption] = to_text(draft.model.parse_constant(curve))
-    return Style(plot.title, plot.x, plot.y, cells, curves, mapping["symbols"], mapping["labels"])
-
-
-def _cell(written: Mapping[str, Any], sweep: Sweep) -> dict[str, Value]:
-    cell = {}
-    for name, value in written.items():
-        with located(name):
-            if name not in sweep:
-                raise InputError(f"is not swept. {suggest(name, sweep)}")
-            cell[name] = value if isinstance(sweep[name][0], str) else as_number(value)
-            if cell[name] not in sweep[name]:
-                raise InputError(f"{value!r} is not in the sweep. Choose one of its values.")
-    return cell
 
 
 def _apply(given: StudySettings, mapping: dict[str, Any], sweep: Sweep) -> Model:

@@ -7,12 +7,12 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, WithJsonSchema
 
+from ecosweep.engine.plot_settings import PlotSettings
 from ecosweep.engine.study import Value
 from ecosweep.errors import InputError, located, suggest
 from ecosweep.limits import check_limit
 from ecosweep.model.fields import (
     Count,
-    Expression,
     Expressions,
     Name,
     Number,
@@ -96,19 +96,6 @@ ModelReference = Annotated[Any, WithJsonSchema({"anyOf": [{"type": "string"}, {"
 Interval = Annotated[list[Number], Field(min_length=2, max_length=2)]
 
 
-class PlotSettings(Section):
-    title: Text = ""
-    """Stands above each figure."""
-    x: Name | None = None
-    """The swept name or variable to put on the horizontal axis."""
-    y: Name | None = None
-    """The swept name or variable to put on the vertical axis."""
-    cells: list[dict[Name, Any]] = Field(default_factory=list, max_length=16)
-    """The cells that get a panel each, as in `[{K: 3}, {K: 5}]`. By default an even choice."""
-    curves: dict[Text, Expression] = Field(default_factory=dict)
-    """Drawn over maps of parameters: for each caption, the curve where its expression is zero."""
-
-
 class StudySettings(Section):
     sweepable: ClassVar[tuple[str, ...]] = ()  # settings that may stand under `sweep` instead
 
@@ -182,3 +169,5 @@ class SeriesSettings(ObservingSettings):
     """How long each path runs. It may use parameters that are not swept."""
     samples: Annotated[Whole, Field(ge=2)] = 501
     """Saved times, evenly spaced from 0 to `time`."""
+    series_csv: bool = False
+    """Also write the saved values to `time_series.csv`, with a row for each cell, time and name."""

@@ -1,7 +1,7 @@
 """A kind's settings as jobs see them: checked, with every default filled in, and frozen."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Self
 
 # Marks a field that no number in data.zarr depends on. It is None in the stages before `analyse`.
@@ -47,3 +47,4 @@ class SeriesSpec(ObservingSpec):
 
     time: float
     samples: int
+    series_csv: bool | None = field(default=None, metadata=FOR_ANALYSIS)

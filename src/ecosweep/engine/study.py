@@ -32,6 +32,17 @@ class Style:
     curves: dict[str, str] = field(default_factory=dict)
     symbols: dict[str, str] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
+    rc: dict[str, str] = field(default_factory=dict)  # what its style files tell matplotlib
+    formats: list[str] = field(default_factory=lambda: ["pdf", "png"])
+    log: list[str] = field(default_factory=list)
+    limits: dict[str, list[float | None]] = field(default_factory=dict)
+    variables: list[str] = field(default_factory=list)
+    figures: list[dict[str, Any]] = field(default_factory=list)  # the fields of each `Chart`
+
+    @property
+    def previews(self) -> bool:
+        """Whether the report needs images of its own, for want of PNGs at the usual size."""
+        return "png" not in self.formats or "savefig.dpi" in self.rc
 
 
 @dataclass(frozen=True)

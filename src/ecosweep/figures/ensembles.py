@@ -38,7 +38,7 @@ def sample_paths(view: View[Spec], **look: Any) -> Drawing:
             series.plot(
                 path["time"], path.sel(variable=name), color=view.colour(name), lw=0.8, **look
             )
-        fit_scale(series, path)
+        fit_scale(series, path.sel(variable=view.variables))
         note_if_empty(series)
         series.set(
             title=view.describe(cell), ylabel=state_label(view), xlabel=TIME_LABEL, xmargin=0
@@ -69,7 +69,7 @@ def moments(view: View[Spec]) -> Drawing:
             band = (mean - variance**0.5).clip(min=lowest), mean + variance**0.5
             panel.fill_between(chosen["time"], *band, color=view.colour(name), alpha=0.2, lw=0)
             panel.plot(chosen["time"], mean, color=view.colour(name))
-        fit_scale(panel, chosen["state_mean"])
+        fit_scale(panel, chosen["state_mean"].sel(variable=view.variables))
         note_if_empty(panel)
         title_panel(panel, view, cell, len(cells))
     finish_series(view, axes)

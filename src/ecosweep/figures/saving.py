@@ -1,4 +1,4 @@
-"""Draws a study's figures in the house style, and saves them as PNG and PDF."""
+"""Draws a study's figures in its style, and saves them in its formats."""
 
 import warnings
 from collections.abc import Iterator
@@ -11,16 +11,23 @@ import matplotlib as mpl
 import matplotlib.style
 import xarray as xr
 
+from ecosweep.engine.chart import Chart
 from ecosweep.engine.kind import AnyKind, Drawing
 from ecosweep.engine.spec import Spec
-from ecosweep.engine.study import Study
+from ecosweep.engine.study import Study, Style
 from ecosweep.engine.tables import Tables
+from ecosweep.figures.charts.drawing import draw_chart
+from ecosweep.figures.scales import apply_scales
 from ecosweep.figures.style import PARAMETERS
+from ecosweep.figures.view import View, plain
+
+# Without a date, the same figure is the same file.
+METADATA: dict[str, Any] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 @contextmanager
-def _house_style() -> Iterator[None]:
-    with mpl.style.context(["default", PARAMETERS]), warnings.catch_warnings():
+def _styled(style: Style) -> Iterator[None]:
+    with mpl.style.context(["default", PARAMETERS, style.rc]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Data has no positive|Attempting to set identical")
         yield
 
@@ -28,22 +35,38 @@ def _house_style() -> Iterator[None]:
 def draw(
     kind: AnyKind, study: Study[Spec], data: xr.Dataset, tables: Tables, most: int | None = None
 ) -> list[Drawing]:
-    with _house_style():
-        drawings = list(islice(kind.plot()(study, data, tables), most))
+    with _styled(study.style):
+        drawings = list(islice(_drawings(kind, View(study, data, tables)), most))
         for drawing in drawings:
             figure: Any = drawing.figure
             if study.style.title:
-                figure.suptitle(study.style.title, parse_math=False, wrap=True)
+                figure.suptitle(plain(study.style.title), wrap=True)
+            gridded = [panel for panel in figure.axes if panel.get_subplotspec()]
+            if "figure.figsize" in study.style.rc and len(gridded) == 1:
+                figure.set_size_inches(mpl.rcParams["figure.figsize"])
             figure.get_layout_engine().execute(figure)  # which also makes the ticks, in this style
     return drawings
 
 
-def save(drawings: list[Drawing], folder: Path) -> dict[str, str]:
+def _drawings(kind: AnyKind, view: View[Spec]) -> Iterator[Drawing]:
+    """The user's own come first, and each takes the place of a default figure of its name."""
+    charts = [Chart(**each) for each in view.study.style.figures]
+    for chart in charts:
+        yield draw_chart(chart, view, kind.outputs)
+    for drawing in kind.plot()(view.study, view.data, view.tables):
+        if all(chart.name.lower() != drawing.name.lower() for chart in charts):
+            apply_scales(drawing.figure, view)
+            yield drawing
+
+
+def save(drawings: list[Drawing], folder: Path, style: Style) -> dict[str, str]:
     """Return each figure's caption by its name."""
-    with _house_style():
+    with _styled(style):
         for drawing in drawings:
             figure = drawing.figure
             figure.set_layout_engine(None)  # or each format would lay it out twice more
-            figure.savefig(folder / f"{drawing.name}.png")
-            figure.savefig(folder / f"{drawing.name}.pdf", metadata={"CreationDate": None})
+            for each in style.formats:
+                figure.savefig(folder / f"{drawing.name}.{each}", metadata=METADATA[each])
+            if style.previews:
+                figure.savefig(folder / f".{drawing.name}.png", dpi=PARAMETERS["savefig.dpi"])
     return {drawing.name: drawing.caption for drawing in drawings}

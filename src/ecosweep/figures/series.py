@@ -17,7 +17,7 @@ TIME_LABEL = "time $t$"
 def state_label(view: View[Spec]) -> str:
     if len(view.variables) == 1:
         return view.label(view.variables[0])
-    return "population" if len(view.study.populations) == len(view.variables) else "value"
+    return "population" if {*view.variables} <= {*view.study.populations} else "value"
 
 
 def fit_scale(panel: Any, states: xr.DataArray) -> None:
@@ -34,7 +34,7 @@ def time_series(
     view: View[Spec], name: str, states: xr.DataArray, caption: str, **look: Any
 ) -> Drawing:
     """Draw ``states(time, variable)`` with a panel for each cell."""
-    cells = view.selections(view.dims, 9)
+    cells, states = view.selections(view.dims, 9), states.sel(variable=view.variables)
     caption += view.shown(len(cells), view.dims)
     if len(cells) == 1 and _sizes_differ(chosen := states.sel(cells[0]).load()):
         return Drawing(name, _stacked(view, chosen, look), caption)

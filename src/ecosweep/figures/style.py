@@ -66,7 +66,8 @@ PARAMETERS: dict[Any, Any] = {
     "savefig.dpi": 150,
     "image.cmap": "viridis",
     "agg.path.chunksize": 20_000,
-    "pdf.fonttype": 3,
+    "pdf.fonttype": 42,  # TrueType, as journals refuse Type 3
+    "svg.hashsalt": "ecosweep",  # or its ids would be random
 }
 
 

@@ -40,6 +40,11 @@ class View(Generic[SpecT_co]):
 
     @property
     def variables(self) -> list[str]:
+        """Those to draw. For how many the model has, and to index an array, see `all_variables`."""
+        return self.study.style.variables or self.all_variables
+
+    @property
+    def all_variables(self) -> list[str]:
         return [str(name) for name in self.data["variable"].values]
 
     def size(self, name: str) -> int:
@@ -122,11 +127,11 @@ class View(Generic[SpecT_co]):
             return plain(value.replace("_", " ") if value.isidentifier() else value)
         if isinstance(value, str):
             return _OPTION_WORDS.get(value, value.capitalize())
-        text = f"{self.symbol(name)}{'(0)' * (name in self.variables)} = {value:.4g}"
+        text = f"{self.symbol(name)}{'(0)' * (name in self.all_variables)} = {value:.4g}"
         return text.replace("= -", "= −")
 
     def colour(self, variable: str) -> str:
-        return SERIES[self.variables.index(variable) % len(SERIES)]
+        return SERIES[self.all_variables.index(variable) % len(SERIES)]
 
     def variable_legend(self) -> Legend:
         return {self.label(name): line(color=self.colour(name)) for name in self.variables}

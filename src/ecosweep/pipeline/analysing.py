@@ -1,5 +1,6 @@
 """From a study's dataset to its tables."""
 
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -8,10 +9,13 @@ import zarr
 from xarray.backends import ZarrBackendEntrypoint
 
 from ecosweep.engine.kind import AnyKind
-from ecosweep.engine.spec import Spec
+from ecosweep.engine.outputs import TIME_SERIES
+from ecosweep.engine.series import tidy_series
+from ecosweep.engine.spec import SeriesSpec, Spec
 from ecosweep.engine.study import Study
 from ecosweep.engine.tables import Tables
 from ecosweep.pipeline.store import TABLES
+from ecosweep.reading.csv_text import write_table
 
 
 def open_data(store: Any) -> xr.Dataset:
@@ -41,3 +45,10 @@ def analyse(kind: AnyKind, study: Study[Spec], data: xr.Dataset, store: Any) -> 
 def export(kind: AnyKind, study: Study[Spec], data: xr.Dataset) -> dict[str, str]:
     """Return the text of each file that the kind writes beside its tables."""
     return kind.export()(study, data) if kind.export else {}
+
+
+def write_series(kind: AnyKind, study: Study[Spec], data: xr.Dataset, folder: Path) -> None:
+    """Write time_series.csv if the study asks for it, without ever holding it whole."""
+    if kind.outputs.series and isinstance(study.spec, SeriesSpec) and study.spec.series_csv:
+        for number, rows in enumerate(tidy_series(kind.outputs.series, study, data)):
+            write_table(rows, folder / f"{TIME_SERIES}.csv", append=number > 0)

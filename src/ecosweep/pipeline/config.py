@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from ecosweep.engine.plot_settings import SharedPlotSettings
 from ecosweep.errors import InputError, located
 from ecosweep.limits import check_limit
 from ecosweep.model.fields import Count, Positive, Section, Text, Whole, validated
@@ -36,6 +37,10 @@ class Config(Section):
     """Each study under its name, which is also its folder's."""
     claims: Any = None
     """A list of claims, or the path of a YAML file that holds one."""
+    plot: SharedPlotSettings | None = None
+    """The style and formats of every study's figures. A study's own are laid over them."""
+    style: Text | None = None
+    """Short for `plot.style`."""
     shards: Count | None = None
     """How many jobs each study's outstanding work is split into. It changes no number."""
     dask: DaskSettings | None = None
@@ -72,6 +77,8 @@ def load_config(layers: ConfigLayers) -> LoadedConfig:
     try:
         config = validated(Config, given)
         check_limit("shards", config.shards or 1, "Use fewer.", "shards")
+        if config.style and config.plot and config.plot.style:
+            raise InputError("is given under `plot` too. Remove one.", "style")
         with located("studies"):
             _check_names(list(config.studies))
     except InputError as error:

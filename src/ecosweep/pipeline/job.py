@@ -186,6 +186,7 @@ def analyse(job: Job) -> None:
             write_table(table, folder / f"{name}.csv")
         for name, text in analysing.export(kind, study, data).items():
             (folder / name).write_text(text, encoding="utf-8")
+        analysing.write_series(kind, study, data, folder)
         leave_record(folder, job.stage, study, data)
         return {"tables": list(tables)}
 
@@ -201,7 +202,8 @@ def plot(job: Job) -> None:
     def write(folder: Path) -> dict[str, Any]:
         leave_record(folder, job.stage, study, data)
         drawings = draw(kind, study, data, read_tables(job.folder, kind.name))
-        return {"captions": save(drawings, folder)}
+        captions, style = save(drawings, folder, study.style), study.style
+        return {"captions": captions, "formats": style.formats, "previews": style.previews}
 
     job.produce(write)
 

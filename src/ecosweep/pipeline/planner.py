@@ -9,10 +9,12 @@ import numpy as np
 
 from ecosweep import __version__
 from ecosweep.engine.computation import Task
+from ecosweep.engine.plot_settings import SharedPlotSettings
 from ecosweep.engine.prepare import Prepared, prepare
 from ecosweep.engine.region import Region
 from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import Study, Style, input_key
+from ecosweep.engine.styling import Theme
 from ecosweep.errors import InputError, located
 from ecosweep.kinds import KINDS
 from ecosweep.pipeline.config import LoadedConfig, load_config
@@ -61,7 +63,8 @@ def make_plan(layers: ConfigLayers) -> tuple[Plan, Frozen]:
     config = loaded.config
     results = Results.named(config.results)
     _check_folder(results.root, loaded)
-    prepared = {name: _prepare(name, loaded) for name in config.studies}
+    theme = _theme(loaded)
+    prepared = {name: _prepare(name, loaded, theme) for name in config.studies}
     with located("claims", file=loaded.origin("claims")):
         claims, claim_files = check_claims(config.claims, loaded.folder("claims"), prepared)
 
@@ -92,11 +95,22 @@ def _check_folder(root: Path, loaded: LoadedConfig) -> None:
             raise InputError(f"{str(existing)!r} is a file. Choose a folder.")
 
 
-def _prepare(name: str, loaded: LoadedConfig) -> Prepared:
+def _theme(loaded: LoadedConfig) -> Theme:
+    config = loaded.config
+    with located(file=loaded.origin("style")):
+        theme = Theme().under(SharedPlotSettings(style=config.style), loaded.folder("style"))
+    with located("plot", file=loaded.origin("plot", "style")):
+        return theme.under(config.plot or SharedPlotSettings(), loaded.folder("plot", "style"))
+
+
+def _prepare(name: str, loaded: LoadedConfig, theme: Theme) -> Prepared:
     written = loaded.config.studies[name]
     key = "data" if isinstance(written, dict) and "data" in written else "model"
     with located("studies", name, file=loaded.origin("studies", name)):
-        return prepare(written, loaded.folder("studies", name, key), loaded.config.seed, KINDS)
+        # A later config file, in another folder, may give the `plot` of an earlier one's study.
+        theme = replace(theme, folder=loaded.folder("studies", name, "plot"))
+        folder = loaded.folder("studies", name, key)
+        return prepare(written, folder, loaded.config.seed, KINDS, theme)
 
 
 def _source(stage: str, *modules: str) -> dict[str, Any]:

@@ -24,7 +24,8 @@ from ecosweep.pipeline.layers import ConfigLayers
 from ecosweep.pipeline.plan import STAGES, Plan
 from ecosweep.pipeline.plan_cache import load_plan
 
-TOP_LEVEL_KEYS = ("title", "seed", "results", "studies", "claims", "shards", "dask")
+PLOT_KEYS = ("plot", "style")
+TOP_LEVEL_KEYS = ("title", "seed", "results", "studies", "claims", "shards", "dask", *PLOT_KEYS)
 # The threads are dask's. A BLAS that adds its own only competes with them.
 ONE_BLAS_THREAD = ("OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1", "OMP_NUM_THREADS=1")
 MOST_THREADS = 16

@@ -1,7 +1,7 @@
 """The project's own CSV files, which spreadsheets and pandas must both read as they were meant."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -19,13 +19,14 @@ _WORDS = (
 )
 
 
-def write_table(table: pd.DataFrame, path: Path) -> None:
+def write_table(table: pd.DataFrame, path: Path, *, append: bool = False) -> None:
     safe = table.copy()
     for name in table.select_dtypes(exclude=["number", "bool"]):
         risky = [value for value in table[name].unique() if _as_text(value) is not value]
         if risky:
             safe[name] = table[name].replace({value: _as_text(value) for value in risky})
-    safe.to_csv(path, index=False, lineterminator="\n")
+    mode: Literal["a", "w"] = "a" if append else "w"
+    safe.to_csv(path, mode=mode, header=not append, index=False, lineterminator="\n")
 
 
 def read_table(path: Path) -> pd.DataFrame:

@@ -1,6 +1,5 @@
 """Claims as they are written, checked against what their studies will produce."""
 
-import math
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,7 +7,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, WithJsonSchema
 
-from ecosweep.arrays import free_name
+from ecosweep.engine.columns import (
+    SCALAR,
+    Match,
+    check_value,
+    columns_of,
+    known_values,
+    number_or_word,
+)
 from ecosweep.engine.prepare import Prepared
 from ecosweep.errors import InputError, located, suggest
 from ecosweep.model.fields import (
@@ -17,7 +23,6 @@ from ecosweep.model.fields import (
     Number,
     Section,
     Text,
-    as_number,
     validated,
     worded,
 )
@@ -34,29 +39,16 @@ class Bounds(Section):
     """The value must be less than this."""
 
 
-def _number_or_word(given: Any) -> float | str:
-    if isinstance(given, bool):
-        return str(given)
-    try:
-        return as_number(given)
-    except InputError:
-        if not isinstance(given, str):
-            raise
-        return given
-
-
 def _published(given: Any) -> Any:
     if not isinstance(given, Mapping):
-        return _number_or_word(given)
+        return number_or_word(given)
     if not (bounds := validated(Bounds, given).model_dump(exclude_none=True)):
         raise InputError("needs `above` or `below`. Add one.")
     return bounds
 
 
-_SCALAR = {"type": ["number", "string", "boolean"]}
-Match = Annotated[Any, worded(_number_or_word), WithJsonSchema(_SCALAR)]
 Published = Annotated[
-    Any, worded(_published), WithJsonSchema({"anyOf": [_SCALAR, {"type": "object"}]})
+    Any, worded(_published), WithJsonSchema({"anyOf": [SCALAR, {"type": "object"}]})
 ]
 
 
@@ -148,34 +140,16 @@ def _check_pick(pick: Mapping[str, Any], studies: Mapping[str, Prepared]) -> Non
             f"`{study.kind}` has no such table. {suggest(pick['table'], tables)}", "table"
         )
     table = tables[pick["table"]]
-    axes: dict[str, list[Any]] = {
-        name: values
-        for name, values in study.sweep.items()
-        if table.by_cell and not (table.over_starts and name in study.order)
-    }
-    columns = [
-        *axes,
-        *table.index,
-        *(free_name(name, axes) for name in table.columns),
-        *table.extra_columns(study),
-    ]
+    columns, axes = columns_of(table, study), known_values(table, study)
     if pick["column"] not in columns:
         raise InputError(
             f"{pick['column']!r} is not a column. {suggest(pick['column'], columns)}", "column"
         )
 
-    if not table.on_grid:
-        axes = {}
-    if "variable" in table.index:
-        axes["variable"] = [*study.order, *(study.observables if table.observable_rows else ())]
     for name, value in pick["where"].items():
         if name not in columns:
             raise InputError(f"is not a column. {suggest(name, columns)}", "where", name)
-        if name in axes and not any(matches(value, each) for each in axes[name]):
-            near = sorted(
-                axes[name], key=lambda v: abs(v - value) if type(v) is type(value) is float else 0
-            )
-            raise InputError(f"{value!r} is not a value of it. Try {near[0]!r}.", "where", name)
+        check_value(name, value, axes)
     open_axes = [
         name for name, values in axes.items() if len(values) > 1 and name not in pick["where"]
     ]
@@ -183,9 +157,3 @@ def _check_pick(pick: Mapping[str, Any], studies: Mapping[str, Prepared]) -> Non
         raise InputError(
             f"leaves several rows. Give {open_axes[0]!r} a value, or add `reduce`.", "where"
         )
-
-
-def matches(wanted: Any, value: Any) -> bool:
-    if isinstance(wanted, str) or isinstance(value, str):
-        return str(wanted) == str(value)
-    return math.isclose(wanted, value, rel_tol=1e-9)

@@ -25,7 +25,7 @@ PIXELS_PER_CSS_PIXEL = 1.4
 def write_report(
     spec: Mapping[str, Any], written: Mapping[str, Any], results: Path, folder: Path
 ) -> None:
-    """``written`` has each study's `tables` and the `captions` of its figures."""
+    """``written`` has each study's `tables` and the `captions` and `formats` of its figures."""
 
     @cache
     def table(study: str, name: str) -> pd.DataFrame:
@@ -68,9 +68,11 @@ def _results_of(
 ) -> dict[str, Any]:
     read = {name: read_table(folder / f"{name}.csv") for name in written["tables"]}
     tables = {name: readable(read[name]) for name in read if name not in study["unshown"]}
+    hidden = "." if written.get("previews") else ""
     figures = [
-        _figure(folder / f"{figure}.png") | {"name": figure, "caption": caption}
-        for figure, caption in written["captions"].items()
+        _figure(folder / f"{hidden}{name}.png")
+        | {"file": f"{name}.{written['formats'][0]}", "caption": caption}
+        for name, caption in written["captions"].items()
     ]
     typesetter = Typesetter(study["model"]["symbols"])
     return {"tables": tables, "warnings": warnings_in(read), "figures": figures, "math": typesetter}

@@ -73,9 +73,8 @@ def _categories(view: View[BasinsSpec]) -> Categories:
         ]
         words = sort + f" {label}" * (sorts.count(sort) > 1)
         if gone:
-            words += (
-                ", all gone" if len(gone) == len(view.variables) else f", no {' or '.join(gone)}"
-            )
+            none_left = len(gone) == len(view.all_variables)
+            words += ", all gone" if none_left else f", no {' or '.join(gone)}"
         colour = colours[sorts[:index].count(sort) % len(colours)]
         categories[int(label)] = words, ALL_GONE if words.endswith("all gone") else colour
     fates = {sort: colours[0] for sort, colours in ATTRACTORS.items()} | CATEGORY
@@ -114,7 +113,7 @@ def _grid(view: View[BasinsSpec], x: str, y: str, categories: Categories) -> Dra
     for panel, cell in zip(axes, cells, strict=True):
         grid = plane(view.data[["fate", "attractor"]], x, y, cell)
         areas |= draw_categories(panel, outcome_codes(grid), categories)
-        if {x, y} <= set(view.variables):
+        if {x, y} <= set(view.all_variables):
             marks |= _draw_attractors(panel, view, cell, x, y)
         title_panel(panel, view, cell, len(cells))
     name_axes(axes, *(_axis_label(view, name) for name in (x, y)))
@@ -124,7 +123,7 @@ def _grid(view: View[BasinsSpec], x: str, y: str, categories: Categories) -> Dra
 
 
 def _axis_label(view: View[BasinsSpec], name: str) -> str:
-    return f"start of {view.label(name)}" if name in view.variables else view.label(name)
+    return f"start of {view.label(name)}" if name in view.all_variables else view.label(name)
 
 
 def _dots(panel: Any, x: Any, y: Any, codes: Any, categories: Categories) -> Legend:
@@ -144,7 +143,7 @@ def _dots(panel: Any, x: Any, y: Any, codes: Any, categories: Categories) -> Leg
 
 def _starts(view: View[BasinsSpec], parameters: list[str], categories: Categories) -> Drawing:
     sampled = view.data["start_state"].isel(start=0).notnull().values
-    boxed = view.preferred(list(compress(view.variables, sampled)))
+    boxed = view.preferred(list(compress(view.all_variables, sampled)))
     cells, some = view.selections(parameters, 6), view.data.isel(start=slice(20_000))
     figure, axes = panels(len(cells), aspect=0.95)
     areas: Legend = {}

@@ -1,5 +1,5 @@
 from ecosweep.categories import IntervalEnd
-from ecosweep.engine.outputs import VARIABLE, WARNING, Output, Outputs, Table, dimension
+from ecosweep.engine.outputs import VARIABLE, WARNING, Output, Outputs, Series, Table, dimension
 
 FITTED_MODEL = "fitted_model.yaml"
 
@@ -73,4 +73,4 @@ TABLES = {
     ),
 }
 FILES = {FITTED_MODEL: "the model with the estimates put in; of a sweep, the cell of least `aic`"}
-OUTPUTS = Outputs(ARRAYS, TABLES, files=FILES)
+OUTPUTS = Outputs(ARRAYS, TABLES, files=FILES, series=Series("path"))

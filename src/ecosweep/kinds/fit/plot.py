@@ -33,8 +33,9 @@ def plot(study: Study[FitSpec], data: xr.Dataset, tables: Tables) -> Iterator[Dr
     view = View(study, data, tables)
     cells = _cells(view)
     yield _paths(view, cells)
-    if cells:
+    if cells and {*view.variables} & {*study.spec.measured}:
         yield _residuals(view, cells)
+    if cells:
         yield _profiles(view, cells)
         yield _starts(view, cells)
     if np.isfinite(tables["summary"]["aic"]).sum() > 1:
@@ -146,7 +147,7 @@ def _profiles(view: View[FitSpec], cells: list[Selection]) -> Drawing:
             panel.plot(own["profile_value"], fall, color=colour, marker="o", markersize=2)
             panel.plot(own["estimate"], 0, color=colour, marker="o", clip_on=False)
         panel.axhline(THRESHOLD, **THEORY)
-        panel.set(xlabel=view.label(name) + "(0)" * (name in view.variables), ylim=(-0.1, 3))
+        panel.set(xlabel=view.label(name) + "(0)" * (name in view.all_variables), ylim=(-0.1, 3))
         low, high = panel.dataLim.intervalx
         if low > 0 and high > WIDE * low:
             log_axis(panel.xaxis)

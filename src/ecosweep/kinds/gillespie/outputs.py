@@ -45,4 +45,4 @@ TABLES = {
     **shared.TABLES,
 }
 GIVE_WAY = frozenset({*COUNTS, "final_state", "lost", "heavy_tail", "_heavy_tail"})
-OUTPUTS = Outputs(ARRAYS, TABLES, shared.OBSERVABLE, GIVE_WAY)
+OUTPUTS = Outputs(ARRAYS, TABLES, shared.OBSERVABLE, GIVE_WAY, series=shared.SERIES)

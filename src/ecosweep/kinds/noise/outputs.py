@@ -29,4 +29,4 @@ TABLES = {
     **shared.TABLES,
 }
 GIVE_WAY = frozenset({*shared.ENDINGS, *shared.STEPS, *shared.EXTINCTIONS, "_heavy_tail"})
-OUTPUTS = Outputs(ARRAYS, TABLES, shared.OBSERVABLE, GIVE_WAY)
+OUTPUTS = Outputs(ARRAYS, TABLES, shared.OBSERVABLE, GIVE_WAY, series=shared.SERIES)

@@ -4,6 +4,7 @@ from ecosweep.engine.outputs import (
     WARNING,
     Output,
     Outputs,
+    Series,
     Table,
     dimension,
 )
@@ -54,4 +55,4 @@ TABLES = {
     ),
     "estimates": ESTIMATES,
 }
-OUTPUTS = Outputs(ARRAYS, TABLES)
+OUTPUTS = Outputs(ARRAYS, TABLES, series=Series("series"))

@@ -27,7 +27,7 @@ CURVES: dict[str, tuple[str, dict[str, Any]]] = {
 def plot(study: Study[ObservedSpec], data: xr.Dataset, tables: Tables) -> Iterator[Drawing]:
     view = View(study, data, tables)
     yield _series(view)
-    if view.data["period"].notnull().any():
+    if view.data["period"].sel(variable=view.variables).notnull().any():
         yield _spectra(view)
 
 
@@ -89,8 +89,8 @@ def _plain_ticks(axis: Any, ratio: float) -> None:
 
 
 def _spectra(view: View[ObservedSpec]) -> Drawing:
-    fitted = view.tables["summary"].assign(variable=view.variables).dropna(subset="period")
-    rows = fitted.head(MOST_PANELS).to_dict("records")
+    fitted = view.tables["summary"].assign(variable=view.all_variables).dropna(subset="period")
+    rows = fitted[fitted["variable"].isin(view.variables)].head(MOST_PANELS).to_dict("records")
     figure, axes = panels(len(rows), aspect=0.72 if len(rows) == 1 else 0.85)
     periods = 2 * np.pi / view.data["angular_frequency"].values[::-1]
     legend: dict[str, Any] = {"95% interval of the period": Patch(color=PALE)}

@@ -1,5 +1,5 @@
 from ecosweep.categories import Behaviour
-from ecosweep.engine.outputs import VARIABLE, WARNING, Output, Outputs, Table, dimension
+from ecosweep.engine.outputs import VARIABLE, WARNING, Output, Outputs, Series, Table, dimension
 from ecosweep.kinds.deterministic import long_run
 
 MEASURES = {
@@ -32,4 +32,4 @@ TABLES = {
     ),
     "long_run": long_run.TABLE,
 }
-OUTPUTS = Outputs(ARRAYS, TABLES, long_run.OBSERVABLE)
+OUTPUTS = Outputs(ARRAYS, TABLES, long_run.OBSERVABLE, series=Series("orbit"))

@@ -75,7 +75,7 @@ def _diagram(view: View[OrbitsSpec], x: str) -> Drawing:
     rest = [name for name in view.dims if name != x]
     cells = view.selections(rest, 3)
     watched = view.study.spec.maxima_of
-    shown = [watched] if watched else view.variables[:2]
+    shown = [watched] if watched in view.variables else view.variables[:2]
     ratios = [*[2] * len(shown), 1.3]
     aspect = 0.36 if len(cells) == 1 else 0.6
     figure, axes = panels(

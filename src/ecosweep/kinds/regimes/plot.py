@@ -203,7 +203,7 @@ def _one_cell(view: View[RegimesSpec]) -> Drawing:
             *np.array([0 * corner if view.study.model.nonnegative else -corner, corner]).T, lw=0
         )
         legend |= draw_equilibria(axes[0], view, cell, x, y, reach=0)
-        if len(view.variables) == 2:
+        if len(view.all_variables) == 2:
             legend |= draw_nullclines(axes[0], view, cell, x, y)
         axes[0].set(xlabel=view.label(x), ylabel=view.label(y))
     add_legend(figure, legend)

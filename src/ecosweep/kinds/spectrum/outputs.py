@@ -5,6 +5,7 @@ from ecosweep.engine.outputs import (
     WARNING,
     Output,
     Outputs,
+    Series,
     Table,
     dimension,
 )
@@ -57,4 +58,5 @@ TABLES = {
     ),
     "estimates": ESTIMATES,
 }
-OUTPUTS = Outputs(ARRAYS, TABLES, give_way=frozenset({*STEPS, "drifts"}))
+GIVE_WAY = frozenset({*STEPS, "drifts"})
+OUTPUTS = Outputs(ARRAYS, TABLES, give_way=GIVE_WAY, series=Series("sample_path"))

@@ -1,7 +1,7 @@
 """What the kinds with random paths all store."""
 
 from ecosweep.categories import Outcome
-from ecosweep.engine.outputs import TIME, VARIABLE, WARNING, Output, Table, dimension
+from ecosweep.engine.outputs import TIME, VARIABLE, WARNING, Output, Series, Table, dimension
 from ecosweep.kinds.stochastic.spec import FINAL_STATES
 
 MOMENTS = {
@@ -17,6 +17,7 @@ MOMENTS = {
     "survivors": Output(("time",), "their number"),
     "sample_paths": Output(("path", "time", "variable"), "the first replicates; NaN once ended"),
 }
+SERIES = Series("state_mean", variance="state_variance", count="survivors", paths="sample_paths")
 ENDINGS = {
     **dimension("replicate", "number of the path"),
     "extinction_time": Output(("replicate",), "when the path died out; NaN if it was not seen to"),
@@ -77,6 +78,7 @@ TABLES = {
         | WARNING,
         gives_way=True,
         observable_rows=True,
+        needs="transient",
     ),
     "correlations": Table(
         ("variable", "other_variable"),
@@ -86,5 +88,6 @@ TABLES = {
         },
         gives_way=True,
         observable_rows=True,
+        needs="transient",
     ),
 }

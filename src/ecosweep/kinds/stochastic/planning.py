@@ -47,6 +47,7 @@ class EnsembleOptions(TypedDict):
     ceiling: dict[str, str] | None
     transient: float | None
     lag: int | None
+    series_csv: bool | None
 
 
 def ensemble_cost(spec: EnsembleSpec, replicates: int, draft: Draft) -> tuple[float, float]:
@@ -82,6 +83,7 @@ def plan_ensemble(given: EnsembleSettings, draft: Draft) -> EnsembleOptions:
         extinction=extinction,
         time=given.time,
         samples=samples,
+        series_csv=given.series_csv or None,
         observables=draft.observables(given),
         paths=given.paths,
         ceiling=ceiling or None,

@@ -1,5 +1,5 @@
 from ecosweep.categories import Oscillation, Outcome
-from ecosweep.engine.outputs import TIME, VARIABLE, WARNING, Output, Outputs, Table
+from ecosweep.engine.outputs import TIME, VARIABLE, WARNING, Output, Outputs, Series, Table
 from ecosweep.kinds.deterministic import long_run
 
 BY_VARIABLE = {
@@ -27,4 +27,4 @@ TABLES = {
     ),
     "long_run": long_run.TABLE,
 }
-OUTPUTS = Outputs(ARRAYS, TABLES, OBSERVABLE)
+OUTPUTS = Outputs(ARRAYS, TABLES, OBSERVABLE, series=Series("state"))

@@ -19,6 +19,7 @@ def plan(given: Settings, draft: Draft) -> Planned[TrajectoriesSpec]:
         extinction=draft.extinction(given),
         time=given.time,
         samples=given.samples,
+        series_csv=given.series_csv or None,
         observables=draft.observables(given),
         transient=given.transient or None,
     )

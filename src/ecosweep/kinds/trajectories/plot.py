@@ -35,7 +35,7 @@ def plot(study: Study[TrajectoriesSpec], data: xr.Dataset, tables: Tables) -> It
     if len(view.variables) > 1:
         yield _phase_portraits(view)
     if any(view.size(name) > 4 for name in view.dims):
-        first = view.data.isel(variable=0, drop=True)
+        first = view.data.sel(variable=view.variables[0], drop=True)
         measures = [
             Measure(
                 f"mean {view.label(name)}", view.data["mean"].sel(variable=name, drop=True).load()
@@ -82,12 +82,12 @@ def _phase_portraits(view: View[TrajectoriesSpec]) -> Drawing:
                 legend["end of a path"] = line(**COLLAPSE)
         model = study.at(cell).model
         has_equilibria = not (model.driven or Feature.STAIRS in model.features)
-        if has_equilibria and len(view.variables) <= MOST_PROJECTED:
+        if has_equilibria and len(view.all_variables) <= MOST_PROJECTED:
             legend |= draw_equilibria(panel, view, paths[0][0], x, y, reach=0.3)
-            if len(view.variables) == 2:
+            if len(view.all_variables) == 2:
                 legend |= draw_nullclines(panel, view, paths[0][0], x, y)
         title_panel(panel, view, cell, len(cells))
     name_axes(axes, view.label(x), view.label(y))
     add_legend(figure, legend)
-    caption = "Paths in the phase plane" + (", projected." if len(view.variables) > 2 else ".")
+    caption = "Paths in the phase plane" + (", projected." if len(view.all_variables) > 2 else ".")
     return Drawing("phase_portrait", figure, caption + view.shown(len(cells), dynamic))

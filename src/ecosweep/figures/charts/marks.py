@@ -1,0 +1,102 @@
+"""Puts rows on a panel: as a line, as points, or as the cells of a map."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ecosweep.arrays import Array
+from ecosweep.figures.style import GREY
+from ecosweep.figures.view import is_logarithmic
+
+MOST_MARKED = 30  # points of a line that get a marker and an error bar each
+MOST_VECTOR_POINTS = 5000  # more would make a PDF slow to open
+
+
+@dataclass(frozen=True)
+class Ruler:
+    """Turns a column into places on an axis. Words stand at 0, 1, 2 and so on."""
+
+    words: list[Any] | None
+
+    @classmethod
+    def of(cls, values: "pd.Series[Any]") -> "Ruler":
+        return cls(None if values.dtype.kind in "fiu" else values.dropna().unique().tolist())
+
+    def places(self, values: "pd.Series[Any]") -> Array:
+        if self.words is not None:
+            values = values.astype(object).map({word: i for i, word in enumerate(self.words)})
+        numbers = values.to_numpy(float)
+        return np.where(np.isfinite(numbers), numbers, np.nan)
+
+
+def interval(rows: pd.DataFrame, name: str) -> tuple[Array, Array, str] | None:
+    """Return the ends of a column's errors and what they are, if it has any."""
+    values = rows[name]
+    if {f"{name}_low", f"{name}_high"} <= set(rows):
+        low, high, meaning = rows[f"{name}_low"], rows[f"{name}_high"], "95% intervals"
+    elif f"{name}_stderr" in rows:
+        error = rows[f"{name}_stderr"]
+        low, high, meaning = values - error, values + error, "one standard error"
+    else:
+        return None
+    ends = np.array([low, high], float)
+    ends[:, ~np.isfinite(ends).all(axis=0)] = np.nan
+    return None if np.isnan(ends).all() else (ends[0], ends[1], meaning)
+
+
+def draw_line(
+    panel: Any, x: Array, y: Array, ends: tuple[Array, Array] | None, look: dict[str, Any]
+) -> None:
+    few = len(x) <= MOST_MARKED
+    # A value between two gaps would not show without a marker.
+    known = np.pad(np.isfinite(x + y), 1)
+    alone = known[1:-1] & ~known[:-2] & ~known[2:]
+    marked = {} if few else {"markevery": alone, "markersize": 2}
+    panel.plot(x, y, **look | marked | ({} if few or alone.any() else {"marker": ""}))
+    if ends and (few or not (np.diff(x) > 0).all()):
+        panel.vlines(x, *ends, color=look["color"], linewidth=0.8, alpha=1 if few else 0.25)
+    elif ends:
+        panel.fill_between(x, *ends, color=look["color"], alpha=0.22, linewidth=0)
+
+
+def draw_points(
+    panel: Any,
+    x: Array,
+    y: Array,
+    ends: tuple[Array, Array] | None,
+    look: dict[str, Any],
+    count: int,
+) -> None:
+    """``count`` is the number of points in the whole panel, which decides their size."""
+    area, large = float(np.clip(6000 / max(count, 1), 2, 20)), count > MOST_VECTOR_POINTS
+    if ends:
+        panel.vlines(x, *ends, color=look["color"], linewidth=0.8, rasterized=large)
+    # The outline keeps a pale category visible.
+    outline = {"edgecolors": GREY, "linewidths": 0.3 if area > 8 else 0}
+    colours = {"facecolors": look["color"], "marker": look["marker"]}
+    panel.scatter(x, y, area, **colours, **outline, rasterized=large, zorder=3)
+
+
+def draw_cells(panel: Any, x: Array, y: Array, colours: Array, logarithmic: list[bool]) -> None:
+    """Draw a cell around each place. ``colours`` has a row of RGBA for each."""
+    (across, column), (up, row) = (np.unique(each, return_inverse=True) for each in (x, y))
+    grid = np.zeros((len(up), len(across), 4))
+    grid[row, column] = colours
+    edges = _edges(across, logarithmic[0]), _edges(up, logarithmic[1])
+    panel.pcolormesh(*edges, grid, rasterized=True)
+    panel.spines[:].set_visible(True)
+
+
+def _edges(centres: Array, logarithmic: bool) -> Array:
+    if (logarithmic and centres[0] > 0) or is_logarithmic(centres):
+        return np.exp(_edges_between(np.log(centres)))
+    return _edges_between(centres)
+
+
+def _edges_between(centres: Array) -> Array:
+    if len(centres) == 1:
+        return centres + np.array([-0.5, 0.5])
+    middles = (centres[1:] + centres[:-1]) / 2
+    return np.concatenate([[2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]])
