@@ -4,6 +4,7 @@ import inspect
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
+from ecosweep.engine.plot_settings import FigureSettings
 from ecosweep.engine.settings import Range, SweepSettings
 from ecosweep.kinds import KINDS
 from ecosweep.limits import LIMITS
@@ -50,7 +51,7 @@ def key_rows(section, prefix="", skip=()):
         yield f"`{key}`", shown.replace("`True`", "`true`"), meaning
         for option in options:
             if inspect.isclass(option) and issubclass(option, Section):
-                named = option in (ReactionSection, EventSection)
+                named = option in (ReactionSection, EventSection, FigureSettings)
                 if option is not EventSection or section is ModelSection:  # listed once
                     yield from key_rows(option, f"{key}.NAME." if named else f"{key}.")
 

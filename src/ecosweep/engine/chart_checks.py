@@ -10,6 +10,7 @@ from ecosweep.engine.columns import (
     check_value,
     columns_of,
     known_values,
+    matches,
     series_columns,
 )
 from ecosweep.engine.outputs import TIME_SERIES, Outputs
@@ -92,8 +93,9 @@ def _check_roles(chart: Chart, study: Study[Spec]) -> None:
         raise InputError("is for maps and scatter plots. Lines are coloured with `by`.", "colour")
     # Along a path, a variable is its value on an axis, and its swept start under `by`.
     starts = set(study.order) & set(cell_columns(study)) if chart.table == TIME_SERIES else set()
-    for name in set(chart.by) & set(chart.drawn) - starts:
-        raise InputError(f"{name!r} is drawn already. Choose another name.", "by")
+    for key, names in {"y": chart.y, "by": [*chart.by, *set(chart.drawn) - starts]}.items():
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise InputError(f"{twice[0]!r} is drawn already. Choose another name.", key)
 
 
 def _check_table(chart: Chart, outputs: Outputs, study: Study[Spec]) -> None:
@@ -106,12 +108,12 @@ def _check_table(chart: Chart, outputs: Outputs, study: Study[Spec]) -> None:
     else:
         labels = [*cells, outputs.clock, "path"]
         for key, names in {"by": chart.by, "where": list(chart.where)}.items():
-            for name in (name for name in names if name not in labels):
-                raise InputError(f"{name!r} changes along a path. Name something swept.", key)
-        if "path" in (*chart.by, *chart.where):
-            for name in (name for name in chart.drawn if name not in (*labels, *study.order)):
-                problem = f"cannot go with {name!r}, as single paths keep only their variables."
-                raise InputError(f"`path` {problem} Remove one.")
+            if moving := [name for name in names if name not in labels]:
+                raise InputError(f"{moving[0]!r} changes along a path. Name something swept.", key)
+        means = [name for name in chart.drawn if name not in (*labels, *study.order)]
+        if means and "path" in (*chart.by, *chart.where, *chart.drawn):
+            problem = f"cannot go with {means[0]!r}, as single paths keep only their variables."
+            raise InputError(f"`path` {problem} Remove one.")
         grid = [name for name in (*study.sweep, outputs.clock) if name not in study.order]
     for key, name in {"x": chart.x, "y": chart.y[0]}.items():
         if chart.draw == "map" and name not in grid:
@@ -127,18 +129,24 @@ def _where(chart: Chart, outputs: Outputs, study: Study[Spec]) -> dict[str, list
             words[name] = [each.word for each in output.category]
     if "variable" in known:
         words |= dict.fromkeys(("variable", "other_variable"), known["variable"])
-    where = {}
+    where: dict[str, list[Value]] = {}
     for name, values in chart.where.items():
-        # A variant may be labelled with a number.
-        where[name] = [f"{v:g}" if name in words and isinstance(v, float) else v for v in values]
-        for value in where[name]:
-            if name in words and value not in words[name]:
-                remedy = suggest(value, map(str, words[name]))
-                raise InputError(f"{value!r} is not a value of it. {remedy}", "where", name)
-            check_value(name, value, known)
-            if not table and name == outputs.clock:
-                _check_time(value, name, study.spec)
+        where[name] = [_known_value(name, value, known, words) for value in values]
+        for value in values if not table and name == outputs.clock else ():
+            _check_time(value, name, study.spec)
     return where
+
+
+def _known_value(name: str, value: Value, known: Sweep, words: Sweep) -> Value:
+    """Return the value as the results have it, which for 1/3 is to 12 digits."""
+    if name in words:
+        word = value if isinstance(value, str) else f"{value:g}"  # a label may be a number
+        if word not in words[name]:
+            remedy = suggest(word, map(str, words[name]))
+            raise InputError(f"{word!r} is not a value of it. {remedy}", "where", name)
+        return word
+    check_value(name, value, known)
+    return next((each for each in known.get(name, ()) if matches(value, each)), value)
 
 
 def _check_time(value: Value, clock: str, spec: Spec) -> None:

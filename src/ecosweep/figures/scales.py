@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import Style
+from ecosweep.figures.series import TIME_LABEL
 from ecosweep.figures.view import View, log_axis
 
 # Words around a name that leave the axis in its units, as "period of" would not.
@@ -42,7 +43,11 @@ def _labels(panel: Any, grid: Sequence[Any]) -> tuple[str, str]:
 
 def _names_in(label: str, view: View[Spec]) -> list[str]:
     def shows(name: str) -> bool:
-        forms = (view.label(name), name.replace("_", " "), *(["time $t$"] * (name == "time")))
+        forms = (
+            view.label(name),
+            name.replace("_", " "),
+            *([TIME_LABEL] if name == "time" else []),
+        )
         pattern = f"{_BEFORE}(?:{'|'.join(map(re.escape, forms))}){_AFTER}{_REMARK}"
         return bool(re.fullmatch(pattern, label))
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import to_rgba_array
 
+from ecosweep.arrays import Array
 from ecosweep.engine.chart import Chart
 from ecosweep.engine.kind import Drawing
 from ecosweep.engine.outputs import Outputs
@@ -16,7 +17,7 @@ from ecosweep.figures.charts import marks, wording
 from ecosweep.figures.charts.arrangement import POINT, Arrangement, arrange, only
 from ecosweep.figures.charts.keys import ColourKey, GroupKey
 from ecosweep.figures.charts.marks import Ruler
-from ecosweep.figures.charts.sources import Source, source_of
+from ecosweep.figures.charts.sources import START, SeriesSource, Source, source_of
 from ecosweep.figures.maps import draw_curves
 from ecosweep.figures.scales import scale_axis
 from ecosweep.figures.style import GREY
@@ -31,7 +32,7 @@ from ecosweep.figures.view import (
 )
 
 MOST_ROWS = 2_000_000  # of the saved paths, in one figure
-DODGE = 0.5  # the width over which the groups at one word are spread
+DODGE = 0.35  # the width over which the groups at one word are spread
 
 
 def draw_chart(chart: Chart, view: View[Spec], outputs: Outputs) -> Drawing:
@@ -43,6 +44,8 @@ def draw_chart(chart: Chart, view: View[Spec], outputs: Outputs) -> Drawing:
         return Drawing(chart.name, figure, f"The study has no such rows of {chart.table}.")
     arranged = arrange(chart, source)
     caption = wording.caption(chart, arranged, {name: source.levels(name) for name in chart.where})
+    if isinstance(source, SeriesSource) and source.series.variance:
+        caption += " Variables and observables are means over the surviving paths."
     count = len(arranged.panels.shown) * len(arranged.groups.shown)
     split = [*arranged.panels.names, *arranged.groups.names]
     source, thinned = source.within(MOST_ROWS // max(count, 1), split)
@@ -70,9 +73,10 @@ class _Canvas:
     def draw(self) -> Any:
         chart, view, arranged = self.chart, self.view, self.arranged
         # Different variables are in different units.
-        apart = "variable" in arranged.panels.names and not arranged.colour
+        shared = "variable" not in arranged.panels.names
+        apart = not shared and not arranged.colour
         aspect = 0.85 if arranged.sort == "map" or len(self.rows) > 2 else 0.72
-        figure, axes = panels(len(self.rows), aspect=aspect, sharex=True, sharey=not apart)
+        figure, axes = panels(len(self.rows), aspect=aspect, sharex=shared, sharey=shared)
         key = GroupKey(chart, view, arranged, joined=self._joined)
         colours = None
         if arranged.colour:
@@ -86,7 +90,7 @@ class _Canvas:
             rest = {name: value for name, value in cell.items() if not apart or name != "variable"}
             panel.set_title(wording.describe(rest, view))
         for panel, groups in zip(axes, self.rows, strict=True):
-            variables = self._variables(pd.concat(groups) if apart else self.all)
+            variables = self._variables(self.all if shared else pd.concat(groups))
             self._finish_axis(panel.xaxis, [chart.x], self.across, variables)
             self._finish_axis(panel.yaxis, chart.y, self.up, variables)
             legend |= self._draw_curves(panel, groups[0])
@@ -110,7 +114,9 @@ class _Canvas:
         columns = [name for name in ("variable", "other_variable") if name in self.index]
         single = all(rows[name].nunique() == 1 for name in columns)
         of = [rows[name].iloc[0] for name in columns] if single else []
-        return wording.axis_label(names, self.view, [] if set(names) <= set(self.index) else of)
+        if set(names) <= set(self.index):  # where a variable is swept, its start is meant
+            names, of = [name + START * (name in self.view.study.order) for name in names], []
+        return wording.axis_label(names, self.view, of)
 
     def _draw_groups(self, panel: Any, groups: list[pd.DataFrame], key: GroupKey) -> None:
         names, drawn = self.chart.y, False
@@ -118,17 +124,24 @@ class _Canvas:
         pairs = list(product(range(len(groups)), range(len(names))))
         for order, (group, place) in enumerate(pairs):
             look, name = key.look(group, place), names[place]
-            shift = 0 if self.across.words is None else DODGE * ((order + 0.5) / len(pairs) - 0.5)
+            shift = DODGE * ((order + 0.5) / len(pairs) - 0.5)
             for rows in self._paths(groups[group]):
                 x, y = self.across.places(rows[self.chart.x]), self.up.places(rows[name])
                 errors = self._errors(rows, name)
                 drawn |= bool(np.isfinite(x + y).any())
                 if self._joined:
                     marks.draw_line(panel, x, y, errors, look)
+                    self._mark_start(panel, x, y, look)
                 else:
-                    marks.draw_points(panel, x + shift, y, errors, look, count)
+                    x, y = x + shift * bool(self.across.words), y + shift * bool(self.up.words)
+                    marks.draw_points(panel, x, y, errors, look, count)
         if not drawn:
             _say(panel, "no values")
+
+    def _mark_start(self, panel: Any, x: Array, y: Array, look: dict[str, Any]) -> None:
+        if self.arranged.along == "time" and "time" not in self.chart.drawn:
+            panel.scatter(x[:1], y[:1], 22, color=look["color"], marker="s", zorder=4)
+            self.notes[" A square marks each start."] = None
 
     def _paths(self, rows: pd.DataFrame) -> list[pd.DataFrame]:
         """Return the rows of each line of a group, in the order in which they are joined."""

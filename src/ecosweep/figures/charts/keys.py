@@ -37,6 +37,8 @@ class GroupKey:
         self._y, self._view, self._joined = chart.y, view, joined
         self._names, self._groups = arranged.groups.names, arranged.groups.shown
         self._many = len(self._groups) > MOST_IN_LEGEND
+        # A mean or a median gets the solid line, and the extremes around it the broken ones.
+        self._ranked = sorted(chart.y, key=lambda name: name not in ("mean", "q50"))
         self._scale: Any = None
         self._colours = self._choose_colours()
 
@@ -61,8 +63,9 @@ class GroupKey:
 
     def look(self, group: int, place: int) -> dict[str, Any]:
         """``place`` says which name of `y` is drawn."""
-        look = {"color": self._colours[group if self._names else place], "marker": _MARKERS[place]}
-        dashes = _DASHES[place if self._names else 0] if self._joined else "none"
+        rank = self._ranked.index(self._y[place])
+        look = {"color": self._colours[group if self._names else place], "marker": _MARKERS[rank]}
+        dashes = _DASHES[rank if self._names else 0] if self._joined else "none"
         return look | {"linestyle": dashes} | ({"linewidth": 0.7} if self._many else {})
 
     def explain(self, figure: Any, axes: Sequence[Any]) -> Legend:
@@ -74,7 +77,8 @@ class GroupKey:
             figure.colorbar(self._scale, ax=axes, label=label, **_BAR)
         elif self._names and not self._many:
             for number, group in enumerate(self._groups):
-                entries[wording.describe(group, self._view)] = line(**self.look(number, 0) | bare)
+                look = self.look(number, self._y.index(self._ranked[0])) | bare
+                entries[wording.describe(group, self._view)] = line(**look)
         for place, name in enumerate(self._y if len(self._y) > 1 else ()):
             look = self.look(0, place) | bare | ({"color": INK} if self._names else {})
             entries[wording.label(name, self._view)] = line(**look)

@@ -22,7 +22,8 @@ START = "(0)"  # tells a swept start from the variable along its path
 
 def _among(values: Array, wanted: Sequence[Any]) -> Array:
     if values.dtype.kind not in "fiu":
-        return pd.Index(values.astype(object)).astype(str).isin([str(each) for each in wanted])
+        words = pd.Index(values.astype(object))
+        return words.isin(wanted) | words.astype(str).isin([str(each) for each in wanted])
     numbers = [each for each in wanted if not isinstance(each, str)]
     close = [np.isclose(values, each, rtol=1e-12, atol=0, equal_nan=True) for each in numbers]
     return np.any([np.zeros(len(values), bool), *close], axis=0)
@@ -138,7 +139,7 @@ def _paths(chart: Chart, view: View[Spec], series: Series, clock: str) -> tuple[
     by = [starts.get(name, name) for name in chart.by]
     where = {starts.get(name, name): values for name, values in chart.where.items()}
     index = [*(starts.get(name, name) for name in view.dims), clock]
-    if series.paths and "path" in (*by, *where) and "path" not in view.study.order:
+    if series.paths and "path" in (*by, *where, *chart.drawn) and "path" not in view.study.order:
         series, index = Series(series.paths), [*index[:-1], "path", clock]
     source = SeriesSource(view.data.rename(starts), index, index, clock, series, chart.drawn)
     return replace(chart, by=by, where=where), source.at(where)

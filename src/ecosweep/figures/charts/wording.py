@@ -9,10 +9,17 @@ from ecosweep.engine.outputs import TIME_SERIES
 from ecosweep.engine.spec import Spec
 from ecosweep.figures.charts.arrangement import MOST_IN_LEGEND, Arrangement, is_number
 from ecosweep.figures.charts.sources import START
+from ecosweep.figures.series import TIME_LABEL
 from ecosweep.figures.view import View, plain
 
 _VARIABLES = ("variable", "other_variable")
-_WORDS = {"time": "time $t$", "sd": "standard deviation", "cv": "coefficient of variation"}
+_WORDS = {
+    "time": TIME_LABEL,
+    "final": "final value",
+    "sd": "standard deviation",
+    "cv": "coefficient of variation",
+    "lyapunov": "Lyapunov exponent",
+}
 # The columns that are in the units of their row's variable.
 _LEVEL = re.compile(r"(\w+_)?(final|mean|minimum|maximum|level|q\d\d|measured|fitted)")
 
