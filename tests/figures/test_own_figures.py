@@ -154,6 +154,7 @@ def test_rows_that_differ_only_in_their_point_are_scattered():
         ({"x": "a", "y": "b", "draw": "map"}, r"it\.colour: is missing"),
         ({"x": "a", "y": "mean", "colour": "b", "draw": "map"}, r"it\.y: .* no grid"),
         ({"x": "a", "y": ["mean", "final"], "colour": "b"}, r"it\.y: takes one name"),
+        ({"x": "a", "y": ["mean", "outcome"]}, r"it\.y: 'outcome' holds words"),
         ({"x": "a"}, r"it\.y: is missing"),
     ],
 )

@@ -1,6 +1,7 @@
 """Style files, formats, scales and the choice of variables."""
 
 import pytest
+from matplotlib.text import Text
 from sweeps import between
 
 import ecosweep
@@ -27,9 +28,7 @@ STUDIES = {
 @pytest.mark.parametrize("kind", STUDIES)
 def test_other_variables_are_not_drawn(kind):
     figures = ecosweep.run(STUDIES[kind] | {"plot": {"variables": ["P", "N"]}}).figures().values()
-    texts = [
-        each.get_text() for f in figures for each in f.findobj(lambda a: hasattr(a, "get_text"))
-    ]
+    texts = [each.get_text() for figure in figures for each in figure.findobj(Text)]
     assert any("$P$" in text for text in texts)
     assert not any("$Z$" in text for text in texts)
 

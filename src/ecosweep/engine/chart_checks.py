@@ -41,9 +41,9 @@ def checked_charts(
             if (other := seen.setdefault(name.lower(), name)) != name:
                 raise InputError(f"would share a file with {other!r} on some disks. Rename one.")
             table = given.table or _default_table(given, tables, study)
-            chart = Chart(name, **given.model_dump() | {"table": table})
+            chart = Chart(name, table, **given.model_dump(exclude={"table"}))
             _check_names(given, table, tables)
-            _check_roles(chart, study)
+            _check_roles(chart, study, _words(chart, outputs, study))
             _check_table(chart, outputs, study)
             charts.append(replace(chart, where=_where(chart, outputs, study)))
     return charts
@@ -82,7 +82,9 @@ def _check_names(given: FigureSettings, table: str, tables: dict[str, list[str]]
         raise InputError(f"{name!r} is not a column of `{table}`. {remedy}", key)
 
 
-def _check_roles(chart: Chart, study: Study[Spec]) -> None:
+def _check_roles(chart: Chart, study: Study[Spec], words: Sweep) -> None:
+    if len(chart.y) > 1 and (worded := [name for name in chart.y if name in words]):
+        raise InputError(f"{worded[0]!r} holds words, so it shares no axis. Draw it alone.", "y")
     if chart.x in chart.y:
         raise InputError("is the same as x. Choose another name.", "y")
     if chart.colour and len(chart.y) > 1:
@@ -120,15 +122,21 @@ def _check_table(chart: Chart, outputs: Outputs, study: Study[Spec]) -> None:
             raise InputError(f"{name!r} lies on no grid, as a map needs. Use `draw: scatter`.", key)
 
 
-def _where(chart: Chart, outputs: Outputs, study: Study[Spec]) -> dict[str, list[Value]]:
-    table = outputs.tables.get(chart.table)
-    known: Sweep = known_values(table, study) if table else study.sweep
+def _words(chart: Chart, outputs: Outputs, study: Study[Spec]) -> Sweep:
+    """Return the values of the columns that are known to hold words."""
     words = {name: values for name, values in study.sweep.items() if isinstance(values[0], str)}
     for name, output in outputs.arrays.items():
         if output.category and name not in study.sweep:
             words[name] = [each.word for each in output.category]
-    if "variable" in known:
-        words |= dict.fromkeys(("variable", "other_variable"), known["variable"])
+    table = outputs.tables.get(chart.table)
+    if table and (variables := known_values(table, study).get("variable")):
+        words |= dict.fromkeys(("variable", "other_variable"), variables)
+    return words
+
+
+def _where(chart: Chart, outputs: Outputs, study: Study[Spec]) -> dict[str, list[Value]]:
+    table, words = outputs.tables.get(chart.table), _words(chart, outputs, study)
+    known = known_values(table, study) if table else study.sweep
     where: dict[str, list[Value]] = {}
     for name, values in chart.where.items():
         where[name] = [_known_value(name, value, known, words) for value in values]

@@ -51,7 +51,7 @@ class FigureSettings(Section):
 class SharedPlotSettings(Section):
     style: Text | None = None
     """The path of a matplotlib style file, or the name of one of matplotlib's own styles."""
-    formats: OneOrMore[Literal["png", "pdf", "svg"]] | None = Field(None, min_length=1)
+    formats: OneOrMore[Literal["png", "pdf", "svg"]] | None = Field(default=None, min_length=1)
     """Which of `png`, `pdf` and `svg` each figure is saved as. By default the first two."""
 
 

@@ -106,7 +106,8 @@ class SeriesSource:
         return replace(self, data=data), "".join(notes)
 
     def rows(self) -> pd.DataFrame:
-        variables, columns = self.data["variable"].values.tolist(), {}
+        variables = self.data["variable"].values.tolist()
+        columns: dict[str, xr.DataArray] = {}
         for name in self.drawn:
             if name in variables or name not in self.data.coords:
                 found = with_errors(self.series, self.data, name, is_variable=name in variables)

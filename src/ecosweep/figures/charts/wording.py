@@ -1,6 +1,7 @@
 """What a chart calls its axes, lines and panels, and what its caption says."""
 
 import re
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -57,10 +58,10 @@ def on_axis(names: Sequence[str], variables: Sequence[str]) -> list[str]:
 
 def word(name: str, value: Any, view: View[Spec]) -> str:
     if name in _VARIABLES:
-        return view.label(value)
+        return view.label(str(value))
     if name in view.study.sweep and isinstance(value, str):
         return view.describe({name: value})
-    return plain(str(value).replace("_", " ")) or "none"
+    return plain(textwrap.shorten(str(value).replace("_", " "), 36, placeholder="…")) or "none"
 
 
 def describe(selection: Mapping[str, Any], view: View[Spec]) -> str:
