@@ -58,9 +58,8 @@ def _names(given: FigureSettings) -> list[tuple[str, str]]:
 
 def _default_table(given: FigureSettings, tables: dict[str, list[str]], study: Study[Spec]) -> str:
     names = {name for _, name in _names(given)}
-    in_summary, in_series = (
-        len(names & set(tables.get(table, ()))) for table in ("summary", TIME_SERIES)
-    )
+    in_summary = len(names & set(tables["summary"]))
+    in_series = len(names & set(tables.get(TIME_SERIES, ())))
     # Swept variables alone would show nothing of the summary, so their paths are meant.
     only_swept = {given.x, *given.y, given.colour or given.x} <= set(cell_columns(study))
     along_paths = in_series > in_summary or (only_swept and in_series == len(names))

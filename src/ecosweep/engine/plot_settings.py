@@ -21,9 +21,8 @@ def _column(given: Any) -> Any:
 
 
 Column = Annotated[Text, BeforeValidator(_column)]
-OneOrMore = Annotated[
-    list[Item], BeforeValidator(_listed), WithJsonSchema({"anyOf": [SCALAR, {"type": "array"}]})
-]
+_ONE_OR_MORE = WithJsonSchema({"anyOf": [SCALAR, {"type": "array"}]})
+OneOrMore = Annotated[list[Item], BeforeValidator(_listed), _ONE_OR_MORE]
 Matches = Annotated[OneOrMore[Match], Field(min_length=1)]
 Limits = Annotated[list[Number | None], Field(min_length=2, max_length=2)]
 

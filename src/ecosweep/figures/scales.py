@@ -43,11 +43,7 @@ def _labels(panel: Any, grid: Sequence[Any]) -> tuple[str, str]:
 
 def _names_in(label: str, view: View[Spec]) -> list[str]:
     def shows(name: str) -> bool:
-        forms = (
-            view.label(name),
-            name.replace("_", " "),
-            *([TIME_LABEL] if name == "time" else []),
-        )
+        forms = [view.label(name), TIME_LABEL if name == "time" else name.replace("_", " ")]
         pattern = f"{_BEFORE}(?:{'|'.join(map(re.escape, forms))}){_AFTER}{_REMARK}"
         return bool(re.fullmatch(pattern, label))
 

@@ -23,7 +23,9 @@ def style_path(name: str, folder: Path) -> Path:
 
 def read_style(path: Path) -> dict[str, str]:
     settings: dict[str, str] = {}
-    for number, line in enumerate(decode(read_bytes(path)).split("\n"), 1):
+    if not (text := decode(read_bytes(path))).strip():
+        raise InputError("is empty. Add a line such as `font.size: 8`.", file=path)
+    for number, line in enumerate(text.split("\n"), 1):
         content = _BEFORE_COMMENT.findall(line)[0].strip()
         if not content:
             continue

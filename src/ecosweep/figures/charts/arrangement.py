@@ -64,9 +64,9 @@ def arrange(chart: Chart, source: Source) -> Arrangement:
     rest = [name for name in (*(chart.by if colour else ()), *free) if name not in by]
     if many and sort == "scatter" and len(chart.y) == 1:
         by, colour = [], by[0]
-    unnamed = all(name in numeric for name in by) and (
-        len(by) == 1 or all(name.endswith(START) for name in by)
-    )
+    # A colour bar explains one number, and starts need no explaining.
+    starts = all(name.endswith(START) for name in by)
+    unnamed = starts or (len(by) == 1 and by[0] in numeric)
     groups = _choose(source, by, MOST_LINES if unnamed else MOST_IN_LEGEND)
     return Arrangement(sort, along, colour, groups, _choose(source, rest, MOST_PANELS), pooled)
 

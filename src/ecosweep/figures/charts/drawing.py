@@ -120,7 +120,7 @@ class _Canvas:
 
     def _draw_groups(self, panel: Any, groups: list[pd.DataFrame], key: GroupKey) -> None:
         names, drawn = self.chart.y, False
-        count = sum(len(rows) for rows in groups) * len(names)
+        count = sum(int(rows[names].count().sum()) for rows in groups)
         pairs = list(product(range(len(groups)), range(len(names))))
         for order, (group, place) in enumerate(pairs):
             look, name = key.look(group, place), names[place]
