@@ -100,6 +100,18 @@ def test_a_table_gives_values_and_labels(tmp_path):
         ]
 
 
+def test_the_users_own_figures_draw_a_design(tmp_path):
+    (tmp_path / "species.csv").write_text(SPECIES)
+    figures = {"paths": {"x": "time", "y": "N", "by": "species"}, "ends": {"x": "r", "y": "final"}}
+    study = GROWTH | {"design": {"table": str(tmp_path / "species.csv")}}
+    drawn = ecosweep.run(study | {"plot": {"figures": figures}}).figures()
+    [paths], [ends] = drawn["paths"].axes, drawn["ends"].axes
+    finals = [logistic(5, 1.2, 120.5, 1), logistic(5, 0.4, 8, 1)]
+    assert [curve.get_ydata()[-1] for curve in paths.lines] == pytest.approx(finals)
+    assert [text.get_text() for text in drawn["paths"].legends[0].get_texts()] == ["vole", "hare"]
+    np.testing.assert_allclose(ends.collections[0].get_offsets().T, [[1.2, 0.4], finals])
+
+
 def test_a_word_is_a_measure():
     """The stock falls to zero exactly where the quota h is above rK/4."""
     model = LOGISTIC | {

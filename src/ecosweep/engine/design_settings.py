@@ -5,23 +5,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, WithJsonSchema, model_validator
 
+from ecosweep.engine.columns import Match
 from ecosweep.errors import InputError
-from ecosweep.model.fields import Count, Name, Number, Section, Text, as_number, worded
-
-
-def number_or_word(given: Any) -> float | str:
-    if isinstance(given, bool):
-        return str(given)
-    try:
-        return as_number(given)
-    except InputError:
-        if not isinstance(given, str):
-            raise
-        return given
-
-
-SCALAR = {"type": ["number", "string", "boolean"]}
-Match = Annotated[Any, worded(number_or_word), WithJsonSchema(SCALAR)]
+from ecosweep.model.fields import Count, Name, Number, Section, Text, worded
 
 
 class Pick(Section):

@@ -1,10 +1,9 @@
 """Checks a value that is picked from a study's tables, before the study has made them."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
-from ecosweep.arrays import free_name
+from ecosweep.engine.columns import check_value, columns_of, known_values, tables_of
 from ecosweep.engine.design_settings import Measure
 from ecosweep.engine.kind import AnyKind
 from ecosweep.engine.outputs import SENSITIVITY, Table
@@ -14,25 +13,10 @@ from ecosweep.errors import InputError, located, suggest
 
 
 def declared_table(name: str, study: Study[Spec], kind: AnyKind) -> Table:
-    tables = kind.outputs.all_tables if study.measures else kind.outputs.tables
+    tables = tables_of(kind.outputs, study)
     if name not in tables:
         raise InputError(f"`{study.kind}` has no such table. {suggest(name, tables)}", "table")
     return tables[name]
-
-
-def axes_of(table: Table, study: Study[Spec]) -> dict[str, Sequence[Any]]:
-    """Return the swept names that have a column in the table, with their values."""
-    summed = {*study.order} if table.over_starts else set()
-    summed |= {study.design.dimension} if study.design and table.over_points else set()
-    return {n: values for n, values in study.sweep.items() if table.by_cell and n not in summed}
-
-
-def columns_of(table: Table, study: Study[Spec]) -> list[str]:
-    axes, design = axes_of(table, study), study.design
-    first = [*axes, *(design.columns if design and design.dimension in axes else ())]
-    own = [*table.index, *table.columns]
-    extra = [free_name(name, first) for name in table.extra_columns(study)]
-    return list(dict.fromkeys([*first, *(free_name(name, axes) for name in own), *extra]))
 
 
 def check_pick(
@@ -46,17 +30,12 @@ def check_pick(
     if pick["column"] not in columns:
         remedy = suggest(pick["column"], columns)
         raise InputError(f"{pick['column']!r} is not a column. {remedy}", "column")
-    axes = axes_of(table, study) if table.on_grid and not in_each_cell else {}
-    if "variable" in table.index:
-        axes["variable"] = [*study.order, *(study.observables if table.observable_rows else ())]
+    axes = known_values(table, study)
     for name, value in pick["where"].items():
         if name not in columns:
             raise InputError(f"is not a column. {suggest(name, columns)}", "where", name)
-        if name in axes and not _holds(axes[name], value):
-            is_number = isinstance(value, float) and not isinstance(axes[name][0], str)
-            near = min(axes[name], key=lambda each: abs(each - value) if is_number else 0)
-            raise InputError(f"{value!r} is not a value of it. Try {near!r}.", "where", name)
-    named = set(pick["where"])
+        check_value(name, value, axes)
+    named = {*pick["where"], *(study.sweep if in_each_cell else ())}
     if study.design and named & set(study.design.columns):
         named.add(study.design.dimension)
     open_axes = [name for name, values in axes.items() if len(values) > 1 and name not in named]
@@ -65,12 +44,6 @@ def check_pick(
     if open_axes and not pick["reduce"]:
         remedy = f"Give {open_axes[0]!r} a value, or add `reduce`."
         raise InputError(f"leaves several rows. {remedy}", "where")
-
-
-def _holds(axis: Sequence[Any], wanted: float | str) -> bool:
-    if isinstance(wanted, str) or isinstance(axis[0], str):
-        return str(wanted) in map(str, axis)
-    return any(math.isclose(wanted, value, rel_tol=1e-9) for value in axis)
 
 
 def checked_measures(
@@ -91,7 +64,7 @@ def checked_measures(
                 others = [n for n, each in kind.outputs.tables.items() if each.by_cell]
                 problem = f"{pick['table']!r} sums over all points."
                 raise InputError(f"{problem} Choose from: {', '.join(others)}.", "table")
-            for swept in study.sweep.keys() - axes_of(table, study).keys():
+            for swept in (n for n in study.sweep if not table.has_column_for(n, study)):
                 problem = f"{pick['table']!r} sums over the swept {swept}."
                 raise InputError(f"{problem} Sample the starts with `starts` instead.", "table")
             # The rows of such a table as `bifurcations` lie anywhere along the swept numbers.

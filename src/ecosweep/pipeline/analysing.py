@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -14,11 +15,14 @@ from ecosweep.arrays import free_name
 from ecosweep.engine.design import Design
 from ecosweep.engine.kind import AnyKind
 from ecosweep.engine.measures import Measures
+from ecosweep.engine.outputs import TIME_SERIES
 from ecosweep.engine.region import Region
-from ecosweep.engine.spec import Spec
+from ecosweep.engine.series import tidy_series
+from ecosweep.engine.spec import SeriesSpec, Spec
 from ecosweep.engine.study import Study
 from ecosweep.engine.tables import Tables
 from ecosweep.pipeline.store import TABLES
+from ecosweep.reading.csv_text import write_table
 
 ANALYSED_TOGETHER, MOST_LISTED = 2**16, 2**20  # cells of a design
 
@@ -111,3 +115,10 @@ def _with_design(design: Design, data: xr.Dataset, table: pd.DataFrame) -> pd.Da
 def export(kind: AnyKind, study: Study[Spec], data: xr.Dataset) -> dict[str, str]:
     """Return the text of each file that the kind writes beside its tables."""
     return kind.export()(study, data) if kind.export else {}
+
+
+def write_series(kind: AnyKind, study: Study[Spec], data: xr.Dataset, folder: Path) -> None:
+    """Write time_series.csv if the study asks for it, without ever holding it whole."""
+    if kind.outputs.series and isinstance(study.spec, SeriesSpec) and study.spec.series_csv:
+        for number, rows in enumerate(tidy_series(kind.outputs.series, study, data)):
+            write_table(rows, folder / f"{TIME_SERIES}.csv", append=number > 0)

@@ -35,7 +35,6 @@ from ecosweep.pipeline.folders import Results, publish, read_json, remove, requi
 from ecosweep.pipeline.keys import key_of, source_key
 from ecosweep.pipeline.progress import Progress
 
-MOST_DRAWN = 250_000  # rows of a design's table: the first points are a fair sample of all
 RERUN = "Run the same command again."
 
 
@@ -188,6 +187,7 @@ def analyse(job: Job) -> None:
             written.add(name)
         for name, text in analysing.export(kind, study, data).items():
             (folder / name).write_text(text, encoding="utf-8")
+        analysing.write_series(kind, study, data, folder)
         leave_record(folder, job.stage, study, data)
         return {"tables": analysing.in_order(kind, written)}
 
@@ -195,7 +195,7 @@ def analyse(job: Job) -> None:
 
 
 def plot(job: Job) -> None:
-    from ecosweep.figures.saving import draw, save
+    from ecosweep.figures.saving import MOST_DRAWN, draw, save
     from ecosweep.pipeline.results import leave_record, read_tables
 
     kind, study, data = _stored(job)
@@ -203,8 +203,8 @@ def plot(job: Job) -> None:
     def write(folder: Path) -> dict[str, Any]:
         leave_record(folder, job.stage, study, data)
         tables = read_tables(job.folder, kind.name, MOST_DRAWN if study.design else None)
-        drawings = draw(kind, study, data, tables)
-        return {"captions": save(drawings, folder)}
+        captions = save(draw(kind, study, data, tables), folder, style := study.style)
+        return {"captions": captions, "formats": style.formats, "previews": style.previews}
 
     job.produce(write)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -27,9 +27,8 @@ def write_table(table: pd.DataFrame, path: Path, *, append: bool = False) -> Non
         risky = [value for value in table[name].unique() if _as_text(value) is not value]
         if risky:
             safe[name] = table[name].replace({value: _as_text(value) for value in risky})
-    safe.to_csv(
-        path, mode="a" if append else "w", header=not append, index=False, lineterminator="\n"
-    )
+    mode: Literal["a", "w"] = "a" if append else "w"
+    safe.to_csv(path, mode=mode, header=not append, index=False, lineterminator="\n")
 
 
 def read_table(

@@ -7,7 +7,8 @@ from typing import Annotated, Any
 
 from pydantic import WithJsonSchema
 
-from ecosweep.engine.design_settings import SCALAR, Pick, number_or_word
+from ecosweep.engine.columns import SCALAR, number_or_word
+from ecosweep.engine.design_settings import Pick
 from ecosweep.engine.picks import check_pick
 from ecosweep.engine.prepare import Prepared
 from ecosweep.errors import InputError, located, suggest

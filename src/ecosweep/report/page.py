@@ -27,7 +27,7 @@ MOST_READ = 200_000  # rows of a table, of which a few are shown
 def write_report(
     spec: Mapping[str, Any], written: Mapping[str, Any], results: Path, folder: Path
 ) -> None:
-    """``written`` has each study's `tables` and the `captions` of its figures."""
+    """``written`` has each study's `tables` and the `captions` and `formats` of its figures."""
 
     @cache
     def table(study: str, name: str, columns: frozenset[str]) -> pd.DataFrame:
@@ -76,9 +76,11 @@ def _results_of(
         warnings += warnings_in({name: whole})
         if name not in study["unshown"]:
             tables[name] = replace(readable(table), total_rows=len(whole))
+    hidden = "." if written.get("previews") else ""
     figures = [
-        _figure(folder / f"{figure}.png") | {"name": figure, "caption": caption}
-        for figure, caption in written["captions"].items()
+        _figure(folder / f"{hidden}{name}.png")
+        | {"file": f"{name}.{written['formats'][0]}", "caption": caption}
+        for name, caption in written["captions"].items()
     ]
     typesetter = Typesetter(study["model"]["symbols"])
     return {"tables": tables, "warnings": warnings, "figures": figures, "math": typesetter}

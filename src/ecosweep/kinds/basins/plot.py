@@ -114,7 +114,7 @@ def _grid(view: View[BasinsSpec], x: str, y: str, categories: Categories) -> Dra
     for panel, cell in zip(axes, cells, strict=True):
         grid = plane(view.data[["fate", "attractor"]], x, y, cell)
         areas |= draw_categories(panel, outcome_codes(grid), categories)
-        if {x, y} <= set(view.variables):
+        if {x, y} <= set(view.all_variables):
             marks |= _draw_attractors(panel, view, cell, x, y)
         title_panel(panel, view, cell, len(cells))
     name_axes(axes, *(_axis_label(view, name) for name in (x, y)))
@@ -124,7 +124,7 @@ def _grid(view: View[BasinsSpec], x: str, y: str, categories: Categories) -> Dra
 
 
 def _axis_label(view: View[BasinsSpec], name: str) -> str:
-    return f"start of {view.label(name)}" if name in view.variables else view.label(name)
+    return f"start of {view.label(name)}" if name in view.all_variables else view.label(name)
 
 
 def _dots(panel: Any, x: Any, y: Any, codes: Any, categories: Categories) -> Legend:
