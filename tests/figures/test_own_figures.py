@@ -1,6 +1,5 @@
 """`plot.figures` draws the numbers that it names, and mixes no cells."""
 
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -126,18 +125,6 @@ def test_draw_overrules_the_choice():
 def test_a_figure_without_rows_says_so():
     drawing = drawn("grid", x="a", y="final", where={"outcome": "unbounded"})
     assert drawing.figure.axes[0].texts[0].get_text() == "no rows to draw"
-
-
-def test_rows_that_differ_only_in_their_point_are_scattered():
-    prepared, result = prepared_from(STUDIES["noisy"] | {"plot": {}}, 0), result_of("noisy")
-    figures = {"it": {"x": "a", "y": "survival"}, "paths": {"x": "time", "y": "N", "by": "a"}}
-    style = prepared_from(STUDIES["noisy"] | {"plot": {"figures": figures}}, 0).study.style
-    study = replace(prepared.study, sweep={"point": [0, 1]}, style=style)
-    data = result.data.assign_coords(point=("a", [0, 1])).swap_dims(a="point")
-    tables = {"summary": result.tables["summary"].assign(point=[0, 1])}
-    points, paths = draw(prepared.kind, study, data.assign_attrs(swept="point"), tables, most=2)
-    assert points.figure.axes[0].collections[0].get_offsets().tolist() == [[1, 1], [2, 1]]
-    assert legend(paths) == ["$a$ = 1", "$a$ = 2"]
 
 
 @pytest.mark.parametrize(

@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ecosweep.engine.design import Design
 from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import Variant
 from ecosweep.engine.tables import Tables
 from ecosweep.figures.view import View
 
 MOST_ROWS, MOST_SAMPLED = 12, 4  # points of a table and of ranges that are drawn one by one
+MOST_NAMED = 3  # values that fit in a title
 
 
 def examples(view: View[Spec]) -> tuple[View[Spec], str]:
@@ -26,7 +28,7 @@ def examples(view: View[Spec]) -> tuple[View[Spec], str]:
     most = MOST_SAMPLED if design.ranges or count > MOST_ROWS else count
     points = list(dict.fromkeys(chosen)) or list(range(0, count, design.group)[:most])
     some = view.data.isel({dimension: points})
-    labels = dict(zip(points, _labels(some, design.labels, dimension), strict=True))
+    labels = dict(zip(points, _labels(some, design), strict=True))
     variants = [
         _with_values(variant, {dimension: label}, some[design.names].sel({dimension: point}))
         for point, label in labels.items()
@@ -57,12 +59,14 @@ def examples(view: View[Spec]) -> tuple[View[Spec], str]:
     return View(as_variants, data, tables), note
 
 
-def _labels(some: xr.Dataset, columns: list[str], dimension: str) -> list[str]:
-    """Those of the first column of the user's that tells the points apart, or else numbers."""
-    for name in columns:
-        if len(set(words := [*map(str, some[name].values)])) == len(words):
-            return words
-    return [f"point {number}" for number in some[dimension].values]
+def _labels(some: xr.Dataset, design: Design) -> list[str]:
+    """Return the first that tell the points apart: the user's labels, a few values, or numbers."""
+    choices = [[*map(str, some[name].values)] for name in design.labels]
+    if len(design.names) <= MOST_NAMED:
+        settings = ([f"{n} = {value:.3g}" for value in some[n].values] for n in design.names)
+        choices.append([", ".join(point) for point in zip(*settings, strict=True)])
+    choices.append([f"point {number}" for number in some[design.dimension].values])
+    return next(words for words in choices if len(set(words)) == len(words))
 
 
 def _with_values(

@@ -75,12 +75,16 @@ def _first_points(view: View[Spec], table: str) -> str:
 
 def _usual(kind: AnyKind, view: View[Spec]) -> Iterator[Drawing]:
     """Yield the figures that a study gets without asking."""
-    note = ""
-    if view.study.design:
-        yield from design_figures(view, kind.outputs.tables["summary"])
-        view, note = examples(view)
-    for drawing in kind.plot()(view.study, view.data, view.tables):
-        yield replace(drawing, caption=drawing.caption + note)
+    if not (design := view.study.design):
+        yield from kind.plot()(view.study, view.data, view.tables)
+        return
+    yield from design_figures(view, kind.outputs.tables["summary"])
+    some, note = examples(view)
+    for drawing in kind.plot()(some.study, some.data, some.tables):
+        # To compare a few arbitrary points along an axis says nothing.
+        labels = [panel.get_xlabel() for panel in drawing.figure.axes]
+        if not (note and view.label(design.dimension) in labels):
+            yield replace(drawing, caption=drawing.caption + note)
 
 
 def save(drawings: list[Drawing], folder: Path, style: Style) -> dict[str, str]:

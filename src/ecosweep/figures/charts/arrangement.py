@@ -93,8 +93,8 @@ def _along(chart: Chart, source: Source, numeric: Sequence[str]) -> str:
         return source.clock
     if chart.y[0] in source.grid:
         return chart.y[0]
-    if point_of(source) in numeric and chart.x not in source.index:
-        return point_of(source)
+    if (point := point_of(source)) and point in numeric and chart.x not in source.index:
+        return point
     on_grid = [name for name in numeric if name in source.grid]
     return max(on_grid, key=lambda name: len(source.levels(name)), default="")
 

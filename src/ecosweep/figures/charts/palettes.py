@@ -15,23 +15,21 @@ from ecosweep.figures.scales import limits_of
 
 # For the words that no default figure colours. Those of one column all differ.
 _FURTHER = {
-    **dict.fromkeys(("completed", "True", "supercritical", "hopf"), style.BLUE),
+    **dict.fromkeys(("True", "supercritical", "hopf"), style.BLUE),
     **dict.fromkeys(("False", "subcritical", "growing", "fold"), style.RED),
     **dict.fromkeys(("equilibrium", "damped", "transcritical"), style.GREEN),
-    **dict.fromkeys(("cycle", "periodic", "step limit", "period doubling"), style.ORANGE),
-    **dict.fromkeys(("irregular", "chaotic", "negative rate", "torus"), style.PINK),
-    **dict.fromkeys(("settling", "ceiling", "pitchfork"), style.SKY),
-    **dict.fromkeys(("unresolved", "too few cycles", "event limit"), style.YELLOW),
-    **dict.fromkeys(("failed", "solver failed"), style.INK),
+    **dict.fromkeys(("cycle", "periodic", "period doubling"), style.ORANGE),
+    **dict.fromkeys(("irregular", "chaotic", "torus"), style.PINK),
+    **dict.fromkeys(("settling", "pitchfork"), style.SKY),
+    **dict.fromkeys(("unresolved", "too few cycles"), style.YELLOW),
+    "failed": style.ENDINGS["solver failed"],
     **dict.fromkeys(("none", "non physical", "degenerate"), style.GREY),
-    "overdrawn": style.OLIVE,
-    "piled up": style.TEAL,
 }
 
 
 def word_colours(words: Sequence[Any]) -> dict[Any, Any]:
     """A category has the same colour in every figure. Other words get those that are left."""
-    fixed = _FURTHER | style.CATEGORY
+    fixed = _FURTHER | style.CATEGORY | style.ENDINGS
     colours = {word: fixed.get(str(word).replace("_", " ")) for word in words}
     spare = [each for each in (*style.SERIES, *style.AREAS) if each not in colours.values()]
     others = [word for word, colour in colours.items() if colour is None]
