@@ -213,6 +213,7 @@ def test_a_bad_design_is_refused_with_its_key(study, message):
     ("text", "message"),
     [
         ("r,k\n1,2\n2,3\n", "column 'k', which the model would ignore. Head it 'K'"),
+        ("name,r\nx,1\ny,2\nz,\n", "line 4 has no number under 'r'"),
         ("a,b\n1,2\n2,3\n", "no column that is headed with a name"),
         ("r,K\n1,2\n2,\n3,4\n", "line 3: '' under 'K' is not a number"),
     ],

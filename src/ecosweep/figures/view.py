@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any, Generic
 
+import matplotlib as mpl
 import numpy as np
 import xarray as xr
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -24,6 +25,7 @@ from ecosweep.symbols import split_symbol
 Selection = dict[str, Any]  # a value for each of some swept names
 Legend = dict[str, Any]  # the entries of a legend: a handle for each text
 
+TRUETYPE = 42
 _OPTION_LABELS = {"dt": "time step"}
 _OPTION_WORDS = {"ito": "Itô", "uniform": "uniform"}
 
@@ -167,6 +169,11 @@ def line(**style: Any) -> Line2D:
 
 class _NotebookFigure(Figure):
     """Shows itself in Jupyter, which a plain figure does only once pyplot has been used."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        """Journals refuse the Type 3 fonts that matplotlib embeds by default."""
+        with mpl.rc_context({"pdf.fonttype": TRUETYPE, "ps.fonttype": TRUETYPE}):
+            super().savefig(*arguments, **options)
 
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()

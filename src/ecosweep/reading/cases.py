@@ -24,6 +24,9 @@ def read_cases(path: Path, names: Collection[str], form: Form) -> Arrays:
         grid = find_table(split_rows(raw, form), names, form, in_parts=False)
         headings = [_heading(title, names) for title in grid.titles]
         wanted = [index for index, heading in enumerate(headings) if heading in names]
+        if (below := grid.lines[-1] + 1) in grid.notes:
+            problem = f"line {below} has no number under {grid.titles[grid.valued[0]]!r}."
+            raise InputError(f"{problem} Give it one, or start the line with # to skip it.")
         mark, columns = form.decimal or decimal_mark(grid, wanted), {}
         for index, heading in enumerate(headings):
             cells = grid.cells[:, index]

@@ -120,15 +120,3 @@ def group_numbers(keys: Sequence[Array], rows: int) -> Array:
         own = np.unique(key, return_inverse=True)[1]
         numbers = np.unique(numbers * rows + own, return_inverse=True)[1]
     return numbers
-
-
-def ranks_within(groups: Array) -> Array:
-    """Count the earlier rows of each row's group.
-
-    >>> ranks_within(np.array([4, 2, 4, 4, 2]))
-    array([0, 0, 1, 2, 1])
-    """
-    order = np.argsort(groups, kind="stable")
-    ranks = np.empty(len(groups), int)
-    ranks[order] = np.arange(len(groups)) - np.searchsorted(groups[order], groups[order])
-    return ranks

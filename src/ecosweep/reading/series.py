@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ecosweep.arrays import Array
+from ecosweep.arrays import Array, rank_in_group
 from ecosweep.errors import InputError, located
 from ecosweep.limits import check_limit
 from ecosweep.reading import account
 from ecosweep.reading.clock import NO_TIMES, Clock, check_one_clock, find_clock
 from ecosweep.reading.columns import Long, chosen, find_long, measured
 from ecosweep.reading.form import Column, Columns, Form
-from ecosweep.reading.grid import Grid, group_numbers, ranks_within
+from ecosweep.reading.grid import Grid, group_numbers
 from ecosweep.reading.headings import folded
 from ecosweep.reading.labels import Roles, pooled_labels, stacked_labels
 from ecosweep.reading.layout import find_table
@@ -160,7 +160,9 @@ def _timed(
         groups = group_numbers([names, *(grid.cells[:, i] for i in labels if repeats)], rows)
         check_order(grid, clock, times.values, groups, repeats=repeats)
 
-    places = group_numbers([times.values, ranks_within(slots)] if repeats else [times.values], rows)
+    places = group_numbers(
+        [times.values, rank_in_group(slots)] if repeats else [times.values], rows
+    )
     first = np.unique(places, return_index=True)[1]
     lines = {name: grid.lines[first].copy() for name in values}
     for name, column in values.items():

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecosweep.arrays import Array
+from ecosweep.arrays import Array, rank_in_group
 from ecosweep.errors import InputError
 from ecosweep.reading.cells import is_season, to_numbers
 from ecosweep.reading.clock import Clock
 from ecosweep.reading.dates import YEARS, are_dates, as_times, from_excel, in_unit, read_dates
 from ecosweep.reading.form import Form, listed
-from ecosweep.reading.grid import Grid, ranks_within
+from ecosweep.reading.grid import Grid
 from ecosweep.reading.headings import stated_unit, time_word
 from ecosweep.reading.time_parts import joined_times
 
@@ -90,7 +90,7 @@ def _year_and_part(times: Array, heading: str) -> tuple[Array, str] | None:
 def counted_times(grid: Grid, groups: Array, step: float, form: Form) -> Times:
     """Rows are a step apart, within each of the ``groups``."""
     source = f"not in the file: rows are {step:g} apart"
-    places = ranks_within(groups)
+    places = rank_in_group(groups)
     if len(grid.lines) > 1 and not groups.any():
         # A spreadsheet saves an empty row as a blank line. Some programs put one after every row.
         gaps = grid.blanks[1:] // (grid.blanks[1:].min() + 1)
