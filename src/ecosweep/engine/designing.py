@@ -64,7 +64,8 @@ def _over_ranges(written: DesignSettings, dimension: str, seed: int, *, grouped:
     assert written.points
     if grouped and (written.points.bit_count() > 1 or written.points < FEWEST_GROUPS):
         nearest = max(1 << written.points.bit_length(), FEWEST_GROUPS)
-        raise InputError(f"must be a power of two for Sobol indices. Try {nearest}.", "points")
+        problem = f"must be a power of two for Sobol indices, and at least {FEWEST_GROUPS}."
+        raise InputError(f"{problem} Try {nearest}.", "points")
     ranges = {name: span.model_dump(by_alias=True) for name, span in sorted(written.ranges.items())}
     design = Design(dimension, list(ranges), ranges, seed, grouped)
     check_limit("points of a design", written.points * design.group, "Use fewer.", "points")
@@ -89,7 +90,7 @@ def _from_table(
     assert written.table
     with located("table"):
         path = require_file(folder / Path(written.table).expanduser())
-    columns = read_cases(path, names, Form(written.sheet, written.decimal, time_step=1))
+    columns, left_out = read_cases(path, names, Form(written.sheet, written.decimal, time_step=1))
     used = sorted(name for name in columns if name in names)
     with located(file=path):
         _check_headings(list(columns), used, names)
@@ -105,6 +106,9 @@ def _from_table(
         reading.append(
             f"Kept as labels, which the model ignores: {listed([*labels.values()], 20)}."
         )
+    if left_out:
+        lines = [f"line {line} ({what})" for line, what in left_out.items()]
+        reading.append(f"Left out: {', '.join(lines[:10])}{', and more' * bool(lines[10:])}.")
     design = Design(dimension, used, labels=list(labels))
     probe = {name: columns[name][rows] for name in used}
     return Designed(design, range(count), probe, inputs, [path], reading)

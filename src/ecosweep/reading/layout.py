@@ -16,8 +16,8 @@ from ecosweep.reading.grid import TEXT, Grid
 from ecosweep.reading.headings import folded, names_time, without_unit
 from ecosweep.reading.rows import SAMPLE, SAMPLE_CELLS, SPACES, Row, Rows
 
-_UNIT = re.compile(r"[(\[].*[)\]]|.*[/%°].*|units?|counts?|-")
-_TOTAL = re.compile(r"(grand )?totals?|sum(me)?|mean|average|gesamt", re.IGNORECASE)
+UNIT = re.compile(r"[(\[].*[)\]]|.*[/%°].*|units?|counts?|-")
+TOTAL = re.compile(r"(grand )?totals?|sum(me)?|mean|average|gesamt", re.IGNORECASE)
 FEWEST_ROWS = 20  # from which the layout is told, however long they are
 
 
@@ -54,7 +54,7 @@ def _head(rows: Iterator[Row]) -> list[Row]:
 
 
 def _is_series(row: Row, first_time: int) -> bool:
-    return any(map(is_value, row.cells[first_time:])) and not _TOTAL.fullmatch(row.cells[0])
+    return any(map(is_value, row.cells[first_time:])) and not TOTAL.fullmatch(row.cells[0])
 
 
 def _grid(
@@ -128,7 +128,7 @@ def _header(
 
     candidates, partial = [], []
     for row in above:
-        cells = _uncommented(row.cells, width) if row.is_comment else row.cells
+        cells = uncommented(row.cells, width) if row.is_comment else row.cells
         if len(cells) == width - 1 and valued[0] == 0 and expected(cells):
             cells = ["", *cells]  # R leaves out the heading of its row names
         named = sum(bool(cell) for index, cell in enumerate(cells) if index in valued)
@@ -141,7 +141,7 @@ def _header(
 
     def merit(row: Row) -> tuple[float, ...]:
         filled = [cell for cell in row.cells if cell]
-        units = sum(bool(_UNIT.fullmatch(without_unit(cell) or cell)) for cell in filled)
+        units = sum(bool(UNIT.fullmatch(without_unit(cell) or cell)) for cell in filled)
         are_names = not any(map(is_value, filled)) and len(set(filled)) == len(filled)
         known = expected(filled)
         # Units come below the names, and a title above them.
@@ -161,7 +161,7 @@ def _header(
     return list(header.cells)
 
 
-def _uncommented(cells: list[str], width: int) -> list[str]:
+def uncommented(cells: list[str], width: int) -> list[str]:
     first = cells[0].lstrip("#%/ ")
     return cells[1:] if not first and len(cells) > width else [first, *cells[1:]]
 
@@ -180,7 +180,7 @@ def _body(
             check_limit("lines of notes under a table", len(notes), f"See line {notes[0].line}.")
             continue
         for each in (*notes, row):
-            yield each if len(each.cells) == width else _fitted(each, width, delimiter)
+            yield each if len(each.cells) == width else fitted(each, width, delimiter)
         notes.clear()
         previous = row.cells[0]
 
@@ -189,12 +189,12 @@ def _is_note(row: Row, key: int, previous: str) -> bool:
     """A mistyped time, such as l903 beside its values, is not. Nor is a row with a gap."""
     start = _cell(row, key)
     if is_missing(start) and (start or row.cells[0] == previous):
-        return bool(_TOTAL.fullmatch(row.cells[0]))
+        return bool(TOTAL.fullmatch(row.cells[0]))
     mistyped = any(map(str.isdigit, start)) and any(map(is_value, row.cells))
     return any(row.cells[: key + 1]) and not is_value(start) and not mistyped
 
 
-def _fitted(row: Row, width: int, delimiter: str) -> Row:
+def fitted(row: Row, width: int, delimiter: str) -> Row:
     problem = f"line {row.line} has {len(row.cells)} cells, and the table has {width} columns."
     if len(row.cells) < width and delimiter == SPACES:
         raise InputError(f"{problem} Write NA where a value is missing.")
