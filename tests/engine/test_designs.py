@@ -9,6 +9,7 @@ from scipy.stats import qmc
 from stages import compute, finished_folder, plan_of, stored
 
 import ecosweep
+from ecosweep.engine.design import VALUES
 from ecosweep.pipeline import analysing
 from ecosweep.pipeline.in_memory import prepared_from
 
@@ -213,7 +214,11 @@ def test_a_bad_design_is_refused_with_its_key(study, message):
     ("text", "message"),
     [
         ("r,k\n1,2\n2,3\n", "column 'k', which the model would ignore. Head it 'K'"),
-        ("name,r\nx,1\ny,2\nz,\n", "line 4 has no number under 'r'"),
+        ("name,r\nx,1\ny,2\nz,\n", "line 4: '' under 'r' is not a number"),
+        ("name,r,K\nx,?,unknown\ny,2,3\nz,1,2\n", "line 2: '\\?' under 'r' is not a number"),
+        ("name,r,K\nx,0.2-0.3,c. 300\ny,2,3\n", "line 2: '0.2-0.3' under 'r'"),
+        ("r,K\n1/2,5%\n2,3\n", "line 2: '1/2' under 'r'"),
+        ("r,K\n", "holds no numbers"),
         ("a,b\n1,2\n2,3\n", "no column that is headed with a name"),
         ("r,K\n1,2\n2,\n3,4\n", "line 3: '' under 'K' is not a number"),
     ],
@@ -222,3 +227,69 @@ def test_a_bad_table_is_refused_with_its_line(tmp_path, text, message):
     (tmp_path / "cases.csv").write_text(text)
     with pytest.raises(ecosweep.InputError, match=message):
         prepared_from(GROWTH | {"design": {"table": str(tmp_path / "cases.csv")}}, 0)
+
+
+@pytest.mark.parametrize(
+    ("text", "rates", "left_out"),
+    [
+        ("r,K\n0.5,9\n", [0.5], ""),
+        ("plot,r\n#1,0.5\n#2,2\n3,1\n# x,7\n", [0.5, 2, 1], "line 5 (a comment)"),
+        ('"r" "K"\n"1" 0.5 9\n"2" 2 8\n', [0.5, 2], ""),
+        ("# r,K\n0.5,9\n2,8\n", [0.5, 2], ""),
+        ("r\n0.5\n2\n", [0.5, 2], ""),
+        (
+            "Table 1\nname,r,K\n,1/yr,ind\nx,0.5,9\nTotoaba,2,8\nTotal,2.5,17\nSource: us,,\n",
+            [0.5, 2],
+            "line 3 (units), line 6 (a total or a mean), line 7 (a note)",
+        ),
+    ],
+)
+def test_each_row_of_a_table_is_a_point_or_is_said_to_be_left_out(tmp_path, text, rates, left_out):
+    (tmp_path / "cases.csv").write_text(text)
+    prepared = prepared_from(GROWTH | {"design": {"table": str(tmp_path / "cases.csv")}}, 0)
+    assert list(prepared.study.inputs[VALUES.format("r")]) == rates
+    said = [each for each in prepared.reading if each.startswith("Left out")]
+    assert said == [f"Left out: {left_out}."] * bool(left_out)
+
+
+def test_a_label_that_is_a_measurement_can_be_an_axis(tmp_path):
+    (tmp_path / "cases.csv").write_text("code,mass,r\n007,190,0.5\n008,NA,0.2\n009,0.3,2\n")
+    plot = {"log": ["mass"], "figures": {"own": {"x": "mass", "y": "final"}}}
+    result = ecosweep.run(GROWTH | {"design": {"table": str(tmp_path / "cases.csv")}, "plot": plot})
+    assert list(result.data["code"].values) == ["007", "008", "009"]
+    (panel,) = result.figures()["own"].axes
+    assert (panel.get_xscale(), panel.get_xlabel()) == ("log", "mass")
+    assert sorted(panel.collections[0].get_offsets()[:, 0].compressed()) == [0.3, 190]
+
+
+def test_who_wins_and_where_a_species_washes_out_are_measures_of_regimes():
+    model = {
+        "variables": {"x": 1, "y": 1},
+        "parameters": {"a": 1, "b": 1},
+        "equations": {"x": "x*(1 - x - a*y)", "y": "y*(1 - y - b*x)"},
+    }
+    measures = {"coexist": {"table": "equilibria", "column": "community", "equals": "x+y"}}
+    study = {"kind": "regimes", "model": model, "sensitivity": measures}
+    result = ecosweep.run(designed(16, {"a": [0.5, 2], "b": [0.5, 2]}, study))
+    table = result.tables["measures"]
+    assert list(table["coexist"]) == list((table["a"] < 1) & (table["b"] < 1))
+    assert len([panel for panel in result.figures()["equilibria"].axes if panel.get_title()]) == 4
+    assert sum("raise `points`" in text for text in result.warnings) == 1
+
+    model = {
+        "variables": {"x": 1},
+        "parameters": {"m": 1, "D": 1},
+        "equations": {"x": "x*(m - D - x)"},
+    }
+    measures = {"washout": {"table": "bifurcations", "column": "D"}}
+    study = {
+        "kind": "regimes",
+        "model": model,
+        "sweep": {"D": [0.1, 1, 2]},
+        "sensitivity": measures,
+    }
+    result = ecosweep.run(designed(8, {"m": [0.5, 1.5]}, study))
+    table = result.tables["measures"]
+    assert list(table["washout"]) == pytest.approx(list(table["m"]))
+    assert table["D"].isna().all()
+    assert "scatter_washout" in result.figures()

@@ -7,6 +7,7 @@ import pytest
 from matplotlib.colors import to_rgba
 from sweeps import between
 
+import ecosweep
 from ecosweep import InputError
 from ecosweep.figures.saving import draw
 from ecosweep.figures.style import CATEGORY
@@ -159,3 +160,20 @@ def test_a_table_that_will_not_be_written_is_refused():
 def test_a_name_cannot_leave_the_folder():
     with pytest.raises(InputError, match="cannot be a file's name"):
         prepared_from(PATHS | {"plot": {"figures": {"../it": {"x": "time", "y": "N"}}}}, 0)
+
+
+def test_a_path_is_drawn_smoothly_however_few_times_were_saved():
+    model = {
+        "variables": {"x": 1, "y": 0},
+        "equations": {"x": "-y", "y": "x"},
+        "nonnegative": False,
+    }
+    figures = {"circle": {"x": "x", "y": "y"}, "wave": {"x": "time", "y": ["x", "y"]}}
+    study = {"kind": "trajectories", "model": model, "time": 30, "samples": 11}
+    drawn = ecosweep.run(study | {"sweep": {"x": [1, 2]}, "plot": {"figures": figures}}).figures()
+    for radius, circle in enumerate(drawn["circle"].axes[0].lines, 1):
+        points = circle.get_xydata()
+        assert np.hypot(*(points[1:] + points[:-1]).T / 2) == pytest.approx(radius, rel=1e-3)
+    times, values = drawn["wave"].axes[0].lines[0].get_data()
+    assert len(times) > 300
+    assert values == pytest.approx(np.cos(times), abs=1e-5)

@@ -37,7 +37,7 @@ def test_the_intervals_cover_the_truth():
     assert (
         np.mean([abs(each.estimates[:2] - ISHIGAMI) < each.margins[:2] for each in found]) >= 0.95
     )
-    assert all("too few points" in each.warnings[0] for each in found)
+    assert all(each.enough for each in found)
 
 
 def test_a_few_missing_values_are_left_out_and_many_give_no_indices():

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from ecosweep.engine.planning import Draft, Planned
     from ecosweep.engine.settings import StudySettings
     from ecosweep.engine.tables import Tables
+    from ecosweep.figures.endings import Path
+    from ecosweep.figures.view import View
 
 SettingsT = TypeVar("SettingsT", bound="StudySettings")
 
@@ -45,6 +47,8 @@ Gather: TypeAlias = Callable[[Study[SpecT], Pieces], Gathered]
 Analyse: TypeAlias = Callable[[Study[SpecT], "Dataset"], "Tables"]
 Export: TypeAlias = Callable[[Study[SpecT], "Dataset"], dict[str, str]]
 Plot: TypeAlias = Callable[[Study[SpecT], "Dataset", "Tables"], Iterator[Drawing]]
+# The path in one cell, at enough times for a smooth curve.
+PathOf: TypeAlias = Callable[["View[Any]", dict[str, Any]], "Path"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +66,7 @@ class Kind(Generic[SettingsT, SpecT]):
     analyse: Callable[[], Analyse[SpecT]]
     export: Callable[[], Export[SpecT]] | None = None  # from `analyse` too; see `Outputs.files`
     plot: Callable[[], Plot[SpecT]]
+    path_of: Callable[[], PathOf] | None = None  # from a module that `plot` imports
 
     @property
     def name(self) -> str:

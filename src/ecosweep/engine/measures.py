@@ -76,7 +76,7 @@ class Measures:
             return by_cell.agg("sum" if reduce == "count" else reduce).mask(lacking)
         if (several := by_cell.max() > by_cell.min()).any():
             self._remarks[name][
-                "Several rows match at some points. Add to `where`, or `reduce`."
+                "Several rows match at some points; add to `where`, or `reduce`."
             ] = None
         return by_cell.max().mask(lacking | several)
 
@@ -90,10 +90,16 @@ class Measures:
                 yield name, name, self._numbers.get(name, np.broadcast_to(np.nan, self._shape))
 
     def table(self, points: slice) -> pd.DataFrame:
-        """Return a row for each cell at these points, and a column for each measure."""
-        first, *others = self._study.sweep.values()
-        cells = pd.MultiIndex.from_product([first[points], *others], names=list(self._study.sweep))
-        values = {shown: each[points].astype(float).ravel() for _, shown, each in self._each()}
+        """Return a row for each cell at these points, and a column for each measure. An axis that
+        all the measures are taken across is left blank."""
+        sweep, picks = self._study.sweep, self._study.measures
+        axes = {dim: axis[points] if type(axis) is range else axis for dim, axis in sweep.items()}
+        axes |= {dim: [np.nan] for dim in sweep if all(dim in p["across"] for p in picks.values())}
+        shape, values = [len(axis) for axis in axes.values()], {}
+        for name, shown, each in self._each():
+            kept = [slice(1 if dim in picks[name]["across"] else None) for dim in sweep]
+            values[shown] = np.broadcast_to(each[(points, *kept[1:])], shape).astype(float).ravel()
+        cells = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
         return cells.to_frame(index=False).assign(**values)
 
     def indices(self, data: xr.Dataset) -> pd.DataFrame:
@@ -104,6 +110,7 @@ class Measures:
         first = data[design.names].isel({design.dimension: slice(MOST_RANKED * design.group)})
         columns = (first[name].values.reshape(-1, design.group)[:, :2] for name in design.names)
         inputs, rows = np.dstack([column.copy() for column in columns]), []
+        wanted = []  # the points that each row would need
         for cell, (name, shown, values) in product(np.ndindex(*self._shape[1:]), self._each()):
             across = self._study.measures[name]["across"]
             places = {dim: place for (dim, _), place in zip(swept, cell, strict=True)}
@@ -113,7 +120,8 @@ class Measures:
             found = sensitivity(outputs, inputs, design.seed)
             share, warnings = self._sampling(name, cell, found.variance)
             labels = {dim: np.nan if dim in across else axis[places[dim]] for dim, axis in swept}
-            warning = " ".join([*found.warnings, *warnings, *self._remarks_on(name)])
+            said = [*found.warnings, *warnings, *self._remarks_on(name)]
+            warning = " ".join(f"For `{shown}`, {text[0].lower()}{text[1:]}" for text in said)
             for column, parameter in enumerate(design.names):
                 row = labels | {"measure": shown, "parameter": parameter}
                 for place, index in enumerate(INDICES):
@@ -121,6 +129,11 @@ class Measures:
                     low, high = np.clip([value - margin, value + margin], -1, max(value, 1))
                     row |= {index: value, f"{index}_low": low, f"{index}_high": high}
                 rows.append(row | {"sampling_share": share, "warning": warning})
+                wanted.append(found.enough)
+        for row in (row for row, enough in zip(rows, wanted, strict=True) if enough):
+            remedy = f"raise `points` to {max(wanted)}."
+            text = f"{row['warning']} There are too few points to rank the parameters; {remedy}"
+            row["warning"] = text.lstrip()
         return pd.DataFrame(rows)
 
     def _sampling(
@@ -133,11 +146,11 @@ class Measures:
             if not self._study.measures[name]["random"]:
                 return 0.0, []
             unknown = "The measure has no standard error, so how much of its variance is sampling"
-            return np.nan, [f"{unknown} error is unknown. That share adds to every total index."]
+            return np.nan, [f"{unknown} error is unknown; that share adds to every total."]
         share = min(float(self._squared_errors[name][cell]) / self._shape[0] / variance, 1.0)
         text = (
             f"Sampling error is {share:.0%} of the measure's variance, and adds about that much to "
-            "every total index. More replicates would lessen it."
+            "every total index; more replicates would lessen it."
         )
         return share, [text] if share >= NOTABLE_SAMPLING else []
 

@@ -53,7 +53,7 @@ def design_figures(view: View[Spec], summary: Table) -> Iterator[Drawing]:
         rows = view.tables["measures"]
         # The others of each group repeat these two but for one name.
         rows = rows[rows[design.dimension] % design.group < 2]
-        rows = rows_where(rows, {name: view.data[name].values[0] for name in across})
+        rows = rows.drop_duplicates([design.dimension, *swept]) if across else rows
         groups = {view.describe(cell): rows_where(rows, cell) for cell in cells}
         totals = table[table["measure"] == measure].groupby("parameter")["total"].max()
         names = totals.sort_values(ascending=False, kind="stable").index.tolist()
@@ -72,10 +72,9 @@ def _symbol(view: View[Spec], name: str) -> str:
 def _indices(view: View[Spec], measures: list[str], cells: list[Selection], note: str) -> Drawing:
     table = view.tables["sensitivity"]
     ranked = table.groupby("parameter")["total"].max().sort_values(ascending=False, kind="stable")
-    names, blocks = (
-        ranked.index[:MOST_NAMES],
-        [(m, c) for m in measures for c in cells][:MOST_MEASURES],
-    )
+    names, wanted = ranked.index[:MOST_NAMES], [(m, c) for m in measures for c in cells]
+    known = [(m, c) for m, c in wanted if rows_where(table, c | {"measure": m})["total"].count()]
+    blocks = (known or wanted)[:MOST_MEASURES]
     aspect, places = 0.22 + 0.07 * len(names), np.arange(len(names))
     figure, axes = panels(2 * len(blocks), 2, aspect=aspect, sharey=True, sharex="col")
     for (measure, cell), shares, ranks in zip(blocks, axes[::2], axes[1::2], strict=True):
@@ -96,6 +95,7 @@ def _indices(view: View[Spec], measures: list[str], cells: list[Selection], note
         "interactions, and which way it pushes the measure. Lines are 95% intervals."
     )
     caption += f" These are the {MOST_NAMES} names that matter most." * (len(ranked) > MOST_NAMES)
+    caption += " Where a measure has no indices, a warning says why." * (len(known) < len(wanted))
     left_out = len(blocks) < table["measure"].nunique() * len(cells)
     return Drawing("sensitivity", figure, caption + note + " The table has more." * left_out)
 

@@ -61,7 +61,9 @@ def examples(view: View[Spec]) -> tuple[View[Spec], str]:
 
 def _labels(some: xr.Dataset, design: Design) -> list[str]:
     """Return the first that tell the points apart: the user's labels, a few values, or numbers."""
-    choices = [[*map(str, some[name].values)] for name in design.labels]
+    numeric = [name for name in design.labels if some[name].dtype.kind == "f"]
+    choices = [[*map(str, some[name].values)] for name in design.labels if name not in numeric]
+    choices += [[f"{name} = {value:g}" for value in some[name].values] for name in numeric]
     if len(design.names) <= MOST_NAMED:
         settings = ([f"{n} = {value:.3g}" for value in some[n].values] for n in design.names)
         choices.append([", ".join(point) for point in zip(*settings, strict=True)])

@@ -56,7 +56,7 @@ def _drawings(kind: AnyKind, view: View[Spec]) -> Iterator[Drawing]:
     """The user's own come first, and each takes the place of a default figure of its name."""
     charts = [Chart(**each) for each in view.study.style.figures]
     for chart in charts:
-        drawing = draw_chart(chart, view, kind.outputs)
+        drawing = draw_chart(chart, view, kind)
         yield replace(drawing, caption=drawing.caption + _first_points(view, chart.table))
     for drawing in _usual(kind, view):
         if all(chart.name.lower() != drawing.name.lower() for chart in charts):

@@ -46,8 +46,8 @@ def outline(prepared: Prepared) -> dict[str, Any]:
             for n, v in values["variables"].items()
             if n not in study.varying and isinstance(study.spec, PathSpec)
         },
-        "sweep": _design(study)
-        | {n: _axis(study.sweep[n]) for n in study.varying if n in study.sweep},
+        "design": _design(study),
+        "sweep": {n: _axis(study.sweep[n]) for n in study.varying if n in study.sweep},
         "settings": {name: v for name, v in settings.items() if v not in (None, {}, [])},
         "unshown": [
             n for n, table in prepared.kind.outputs.all_tables.items() if not table.in_report
@@ -83,7 +83,7 @@ def _design(study: Study[Spec]) -> dict[str, str]:
         + ", on a log scale" * (span["scale"] == "log")
         for name, span in design.ranges.items()
     }
-    return {design.dimension: count} | {n: spans.get(n, "from the table") for n in design.names}
+    return {"": count} | {n: spans.get(n, "from the table") for n in design.names}
 
 
 def _axis(axis: Sequence[Value]) -> str:

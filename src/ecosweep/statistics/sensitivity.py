@@ -28,6 +28,7 @@ class Sensitivity:
     margins: Array  # half the length of each 95% interval
     variance: float = np.nan
     warnings: list[str] = field(default_factory=list)
+    enough: int = 0  # the points that would rank the inputs, if these are too few
 
 
 def sensitivity(outputs: Array, inputs: Array, seed: int) -> Sensitivity:
@@ -58,15 +59,14 @@ def sensitivity(outputs: Array, inputs: Array, seed: int) -> Sensitivity:
     indices, index_errors = _sobol(outputs / size, random)
     correlations, errors = _rank_correlations(inputs, independent[: len(inputs)], random)
     margins = QUANTILE * np.vstack([index_errors, errors])
+    enough = 0
     if (widest := margins[:2].max()) > VAGUE:
         enough = groups << int(np.ceil(2 * np.log2(widest / VAGUE)))
-        problem = f"There are too few points to rank the parameters, as an index is ±{widest:.2g}"
-        warnings.append(f"{problem}; raise `points` to {enough}.")
     squares = ((independent - independent.mean()) ** 2).sum(axis=1)
     if squares.max() > DOMINANT * squares.sum():
         warnings.append("A few points make most of the variance, so the intervals are rough.")
     variance = float(independent.var() * size**2)
-    return Sensitivity(np.vstack([indices, correlations]), margins, variance, warnings)
+    return Sensitivity(np.vstack([indices, correlations]), margins, variance, warnings, enough)
 
 
 def _sobol(outputs: Array, random: np.random.Generator) -> tuple[Array, Array]:

@@ -1,6 +1,8 @@
 """Draws one chart."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -10,8 +12,7 @@ from matplotlib.colors import to_rgba_array
 
 from ecosweep.arrays import Array
 from ecosweep.engine.chart import Chart
-from ecosweep.engine.kind import Drawing
-from ecosweep.engine.outputs import Outputs
+from ecosweep.engine.kind import AnyKind, Drawing
 from ecosweep.engine.spec import Spec
 from ecosweep.figures.charts import marks, wording
 from ecosweep.figures.charts.arrangement import Arrangement, arrange, only
@@ -32,11 +33,12 @@ from ecosweep.figures.view import (
 )
 
 MOST_ROWS = 2_000_000  # of the saved paths, in one figure
+MOST_REFINED = 30  # paths that are solved again, where the saved times are too few
 DODGE = 0.35  # the width over which the groups at one word are spread
 
 
-def draw_chart(chart: Chart, view: View[Spec], outputs: Outputs) -> Drawing:
-    chart, source = source_of(chart, view, outputs)
+def draw_chart(chart: Chart, view: View[Spec], kind: AnyKind) -> Drawing:
+    chart, source = source_of(chart, view, kind.outputs)
     if source.is_empty:
         figure, [panel] = panels(1)
         _say(panel, "no rows to draw")
@@ -49,6 +51,13 @@ def draw_chart(chart: Chart, view: View[Spec], outputs: Outputs) -> Drawing:
     count = len(arranged.panels.shown) * len(arranged.groups.shown)
     split = [*arranged.panels.names, *arranged.groups.names]
     source, thinned = source.within(MOST_ROWS // max(count, 1), split)
+    whole_paths = arranged.along == "time" and "time" not in chart.where
+    if isinstance(source, SeriesSource) and kind.path_of and whole_paths:
+        refinable = {*chart.drawn} <= {"time", *view.study.order} and not view.study.design
+        if refinable and count <= MOST_REFINED:
+            source = replace(source, path_of=partial(kind.path_of(), view))
+        else:
+            caption += f" Lines join the {view.size('time'):,} saved times."
     canvas = _Canvas(chart, view, arranged, source)
     return Drawing(chart.name, canvas.draw(), caption + thinned + "".join(canvas.notes))
 
@@ -67,6 +76,7 @@ class _Canvas:
         ]
         self.all = pd.concat([rows for panel in self.rows for rows in panel])
         self.index, self.grid, self.point = source.index, source.grid, point_of(source)
+        self.clock = source.clock
         self.across = Ruler.of(self.all[chart.x])
         self.up = Ruler.of(pd.concat([self.all[name] for name in chart.y]))
 
@@ -192,7 +202,9 @@ class _Canvas:
         style, shown = self.view.study.style, wording.on_axis(names, variables)
         if set(shown) & set(style.log) and (self.all[names] <= 0).any(axis=None):
             self.notes[" A logarithmic axis leaves out values of zero or less."] = None
-        if names[0] in self.grid and is_logarithmic(self.all[names[0]].unique()):
+        ranges = design.ranges if (design := self.view.study.design) and not self.clock else {}
+        by_design = ranges.get(names[0], {}).get("scale") == "log"
+        if by_design or (names[0] in self.grid and is_logarithmic(self.all[names[0]].unique())):
             axis.axes.set(**{f"{axis.axis_name}scale": "log"})
             log_axis(axis)
         scale_axis(axis, shown, style)

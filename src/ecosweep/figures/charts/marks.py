@@ -72,7 +72,10 @@ def draw_points(
     """``count`` is the number of points in the whole panel, which decides their size."""
     area, large = float(np.clip(6000 / max(count, 1), 2, 20)), count > MOST_VECTOR_POINTS
     if ends:
-        panel.vlines(x, *ends, color=look["color"], linewidth=0.8, rasterized=large)
+        faint = float(
+            np.clip(2 * MOST_MARKED / max(count, 1), 0.1, 1)
+        )  # or they would hide the points
+        panel.vlines(x, *ends, color=look["color"], linewidth=0.8, alpha=faint, rasterized=large)
     # The outline keeps a pale category visible.
     outline = {"edgecolors": GREY, "linewidths": 0.3 if area > 8 else 0}
     colours = {"facecolors": look["color"], "marker": look["marker"]}

@@ -1,7 +1,7 @@
 """The rows that a chart draws: those of a table, or the saved paths, read only as needed."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self, TypeAlias
 
@@ -15,7 +15,8 @@ from ecosweep.engine.design import Design
 from ecosweep.engine.outputs import TIME_SERIES, Outputs, Series
 from ecosweep.engine.series import with_errors
 from ecosweep.engine.spec import Spec
-from ecosweep.figures.view import View
+from ecosweep.figures.endings import Path
+from ecosweep.figures.view import Selection, View
 
 Wanted: TypeAlias = Mapping[str, Sequence[Any]]  # the values to keep, by name
 START = "(0)"  # tells a swept start from the variable along its path
@@ -79,6 +80,7 @@ class SeriesSource:
     series: Series
     drawn: list[str]
     design: Design | None
+    path_of: Callable[[Selection], Path] | None = None  # at more times than were saved
 
     def levels(self, name: str) -> list[Any]:
         values = self.data[name].values
@@ -116,7 +118,18 @@ class SeriesSource:
                 found = with_errors(self.series, self.data, name, is_variable=name in variables)
                 columns |= {name + ending: values for ending, values in found.items()}
         labels = {n: c for n, c in self.data.coords.items() if set(c.dims) <= set(self.index)}
-        return xr.Dataset(columns, labels).to_dataframe(self.index).reset_index()
+        saved = xr.Dataset(columns, labels).to_dataframe(self.index).reset_index()
+        return self._refined(saved, list(columns))
+
+    def _refined(self, saved: pd.DataFrame, variables: list[str]) -> pd.DataFrame:
+        if not self.path_of or len(saved) != self.data.sizes[self.clock]:
+            return saved
+        cell = {name.removesuffix(START): saved[name].iloc[0] for name in self.index[:-1]}
+        states = self.path_of(cell).states
+        if len(states) <= len(saved) + 1:  # one more is only where it ended
+            return saved
+        finer = {name: states.sel(variable=name).values for name in variables}
+        return saved.iloc[np.zeros(len(states), int)].assign(time=states["time"].values, **finer)
 
 
 Source: TypeAlias = TableSource | SeriesSource

@@ -28,7 +28,8 @@ _LEVEL = re.compile(r"(\w+_)?(final|mean|minimum|maximum|level|q\d\d|measured|fi
 def _is_the_users(name: str, view: View[Spec]) -> bool:
     study = view.study
     in_model = study.model_text.get("parameters", {})
-    return name in (*study.varying, *study.order, *study.observables, *in_model)
+    labels = study.design.labels if study.design else ()
+    return name in (*labels, *study.varying, *study.order, *study.observables, *in_model)
 
 
 def label(name: str, view: View[Spec]) -> str:

@@ -80,4 +80,7 @@ def _equilibria(study: Study[RegimesSpec], data: xr.Dataset, dims: list[str]) ->
         lengths = evaluated(study, table, lambda own: own.model_text["season"]["length"])
         with np.errstate(over="ignore"):
             table[free_name("multiplier", table)] = np.exp(table["eigenvalue_real"] * lengths)
+    codes, sorts = communities(data, study.populations)
+    words = np.array([text for text, _ in sorts], object)[codes.ravel()]
+    table[free_name("community", table)] = words.repeat(data.sizes["equilibrium"])
     return table[table["equilibrium_type"] != "none"]

@@ -59,7 +59,8 @@ def diagram(view: View[RegimesSpec], x: str) -> Drawing:
         for panel in group[: len(shown)]:
             if _keep_to_coexistence(panel):
                 notes[" An unstable equilibrium that lacks a species runs off its panel."] = None
-        group[0].set_title(view.describe(cell))
+        title = view.describe(cell)
+        group[0].set_title(title.replace(", ", ",\n") if cells[2:] and len(title) > 26 else title)
         for panel, label in zip(group, labels, strict=True):
             panel.set(
                 ylabel="" if column else label, xscale="log" if is_logarithmic(axis) else "linear"

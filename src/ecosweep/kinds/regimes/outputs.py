@@ -107,6 +107,7 @@ TABLES = {
             "eigenvalue_real": "real part of the leading eigenvalue",
             "eigenvalue_imag": "its imaginary part",
             "multiplier": "only with a season: the largest modulus of the multipliers",
+            "community": "the species at the cell's stable equilibria, as in `communities`",
         },
         with_variables=True,
     ),

@@ -1,4 +1,5 @@
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -39,7 +40,7 @@ def plot(study: Study[RegimesSpec], data: xr.Dataset, tables: Tables) -> Iterato
     elif varied:
         yield diagram(view, varied[0])
     else:
-        yield _one_cell(view)
+        yield _single_cells(view)
 
 
 def _map(
@@ -104,33 +105,55 @@ def _cycle_maps(view: View[RegimesSpec]) -> Drawing:
     return Drawing("cycles", figure, caption + note)
 
 
-def _one_cell(view: View[RegimesSpec]) -> Drawing:
-    cell, planar = view.selections(view.dims, 1)[0], len(view.variables) > 1
-    planar &= not view.study.model.season  # whose fixed points have no nullclines
-    figure, axes = panels(1 + planar, aspect=0.85)
+def _single_cells(view: View[RegimesSpec]) -> Drawing:
+    """Without an axis of numbers, each variant or point is drawn by itself."""
+    cells = view.selections(view.dims, 4)
+    # The fixed points of seasons have no nullclines.
+    each = 1 + (len(view.variables) > 1 and not view.study.model.season)
+    figure, axes = panels(each * len(cells), len(cells) if cells[1:] else 0, aspect=0.85)
+    legend: Legend = {}
+    for column, cell in enumerate(cells):
+        own = axes[column :: len(cells)]
+        states = _draw_eigenvalues(own[-1], view, cell)
+        if not cells[1:]:
+            legend |= states
+        elif states:
+            own[-1].legend(
+                states.values(), states, fontsize="x-small", handletextpad=0, frameon=True
+            )
+        if each > 1:
+            legend |= _draw_plane(own[0], view, cell)
+        own[0].set_title(view.describe(cell).replace(", ", ",\n") if cells[1:] else "")
+    add_legend(figure, legend)
+    caption = "The equilibria, and the eigenvalues of each." + view.shown(len(cells), view.dims)
+    return Drawing("equilibria", figure, caption)
+
+
+def _draw_eigenvalues(panel: Any, view: View[RegimesSpec], cell: Selection) -> Legend:
     chosen, legend = view.data.sel(cell).load(), {}
     for number in np.flatnonzero(chosen["equilibrium_type"] != EquilibriumType.NONE)[: len(SERIES)]:
         one = chosen.isel(equilibrium=number)
         look = {"marker": "o", "linestyle": "none", "color": SERIES[number], "alpha": 0.8}
-        axes[-1].plot(one["eigenvalue_real"], one["eigenvalue_imag"], **look)
+        panel.plot(one["eigenvalue_real"], one["eigenvalue_imag"], **look)
         legend[f"({', '.join(f'{value:.3g}' for value in one['equilibria'].values)})"] = line(
             **look
         )
     if not legend:
-        say(axes[-1:], "no equilibrium")
-    axes[-1].axvline(0, color=GREY, linewidth=0.6, zorder=0)
-    axes[-1].set(xlabel="eigenvalue, real part", ylabel="imaginary part")
-    if planar:
-        x, y = view.preferred(view.variables)[:2]
-        sizes = abs(chosen["equilibria"].sel(variable=[x, y])).fillna(0).max("equilibrium").values
-        corner = 1.3 * np.where(sizes > 0, sizes, 1)
-        axes[0].plot(
-            *np.array([0 * corner if view.study.model.nonnegative else -corner, corner]).T, lw=0
-        )
-        legend |= draw_equilibria(axes[0], view, cell, x, y, reach=0)
-        if len(view.study.order) == 2:
-            legend |= draw_nullclines(axes[0], view, cell, x, y)
-        legend |= draw_field(axes[0], view, cell, x, y)
-        axes[0].set(xlabel=view.label(x), ylabel=view.label(y))
-    add_legend(figure, legend)
-    return Drawing("equilibria", figure, "The equilibria, and the eigenvalues of each.")
+        say([panel], "no equilibrium")
+    panel.axvline(0, color=GREY, linewidth=0.6, zorder=0)
+    panel.set(xlabel="eigenvalue, real part", ylabel="imaginary part")
+    return legend
+
+
+def _draw_plane(panel: Any, view: View[RegimesSpec], cell: Selection) -> Legend:
+    x, y = view.preferred(view.variables)[:2]
+    states = view.data["equilibria"].sel(cell).sel(variable=[x, y])
+    sizes = abs(states).fillna(0).max("equilibrium").values
+    corner = 1.3 * np.where(sizes > 0, sizes, 1)
+    panel.plot(*np.array([0 * corner if view.study.model.nonnegative else -corner, corner]).T, lw=0)
+    legend = draw_equilibria(panel, view, cell, x, y, reach=0)
+    if len(view.study.order) == 2:
+        legend |= draw_nullclines(panel, view, cell, x, y)
+    legend |= draw_field(panel, view, cell, x, y)
+    panel.set(xlabel=view.label(x), ylabel=view.label(y))
+    return legend

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from ecosweep.engine.computation import Computation, Compute
-from ecosweep.engine.kind import Analyse, Gather, Kind, Planner, Plot
+from ecosweep.engine.kind import Analyse, Gather, Kind, PathOf, Planner, Plot
 from ecosweep.kinds.trajectories.outputs import OUTPUTS
 from ecosweep.kinds.trajectories.spec import COMPUTED, TrajectoriesSpec
 from ecosweep.model.features import ANY_PATH, Feature
@@ -43,6 +43,12 @@ def _plot() -> Plot[TrajectoriesSpec]:
     return plot
 
 
+def _path_of() -> PathOf:
+    from ecosweep.kinds.trajectories.refining import path_of
+
+    return path_of
+
+
 KIND = Kind(
     package=__name__,
     accepts=ANY_PATH | Feature.SEASON,
@@ -51,5 +57,6 @@ KIND = Kind(
     gather=_gather,
     analyse=_analyse,
     plot=_plot,
+    path_of=_path_of,
     outputs=OUTPUTS,
 )

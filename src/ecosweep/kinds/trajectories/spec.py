@@ -1,4 +1,5 @@
 from dataclasses import dataclass
+from typing import Any
 
 from ecosweep.engine.reducers import Computed
 from ecosweep.engine.spec import SeriesSpec
@@ -9,6 +10,12 @@ from ecosweep.kinds.deterministic import long_run
 class TrajectoriesSpec(SeriesSpec):
     transient: float | None = None
     without_periods: bool | None = None
+
+    def as_shown(self) -> dict[str, Any]:
+        shown = super().as_shown()
+        if shown.pop("without_periods", None):
+            shown["periods"] = "not judged"
+        return shown
 
 
 COMPUTED = {
