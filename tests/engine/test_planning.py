@@ -24,10 +24,13 @@ def test_planning_a_path_searches_for_no_equilibrium(settings, monkeypatch):
 @pytest.mark.parametrize(
     ("more", "advice"),
     [
-        ({"equations": {"N": "sin(t)"}}, "Use `trajectories`, `noise`, `gillespie` or `orbits`."),
+        (
+            {"equations": {"N": "sin(t)"}},
+            "Use `trajectories`, `noise`, `gillespie`, `orbits` or `fit`.",
+        ),
         (
             {"season": {"length": 1, "reset": {"N": "N/2"}}},
-            "Use `trajectories`, `regimes`, `noise` or `orbits`.",
+            "Use `trajectories`, `regimes`, `noise`, `orbits` or `fit`.",
         ),
     ],
 )

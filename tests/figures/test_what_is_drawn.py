@@ -173,3 +173,12 @@ def test_no_attractor_and_no_shock_differ():
     _, absent, safe = (image.get_array() for image in shocks.axes[0].images)
     np.testing.assert_allclose([absent[0, 0], safe[-1, -1]], [to_rgba(PALE), to_rgba(RED)])
     assert absent[-1, -1, 3] == safe[0, 0, 3] == 0
+
+
+def test_a_family_of_neutral_cycles_is_not_called_unstable():
+    sweep = {"by": {"from": -0.5, "to": 1.5, "points": 5}}
+    result = ecosweep.run({"kind": "regimes", "model": "open_lotka_volterra", "sweep": sweep})
+    (legend,) = result.figures()["bifurcations"].legends
+    assert [text.get_text() for text in legend.texts if "cycle" in text.get_text()] == [
+        "neutral cycles"
+    ]

@@ -22,8 +22,6 @@ if TYPE_CHECKING:
     from ecosweep.engine.planning import Draft, Planned
     from ecosweep.engine.settings import StudySettings
     from ecosweep.engine.tables import Tables
-    from ecosweep.figures.endings import Path
-    from ecosweep.figures.view import View
 
 SettingsT = TypeVar("SettingsT", bound="StudySettings")
 
@@ -47,8 +45,8 @@ Gather: TypeAlias = Callable[[Study[SpecT], Pieces], Gathered]
 Analyse: TypeAlias = Callable[[Study[SpecT], "Dataset"], "Tables"]
 Export: TypeAlias = Callable[[Study[SpecT], "Dataset"], dict[str, str]]
 Plot: TypeAlias = Callable[[Study[SpecT], "Dataset", "Tables"], Iterator[Drawing]]
-# The path in one cell, at enough times for a smooth curve.
-PathOf: TypeAlias = Callable[["View[Any]", dict[str, Any]], "Path"]
+# From a figure's `View` and a cell to its `Path`, at enough times for a smooth curve.
+PathOf: TypeAlias = Callable[[Any, dict[str, Any]], Any]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ecosweep.arrays import Array, free_name
-from ecosweep.figures.style import BLUE, RED
+from ecosweep.figures.style import BLUE, CATEGORY, RED
 from ecosweep.figures.view import Legend, Selection, View, line, log_axis
 from ecosweep.kinds.regimes.marks import OF_CYCLES, POINT, rows_in
 from ecosweep.kinds.regimes.spec import RegimesSpec
@@ -16,6 +16,11 @@ from ecosweep.kinds.regimes.spec import RegimesSpec
 LOOKS: dict[bool, dict[str, Any]] = {
     True: {"color": BLUE, "linewidth": 1.5, "zorder": 4, "label": "stable cycle"},
     False: {"color": RED, "linewidth": 1.0, "linestyle": (0, (3, 1.5)), "label": "unstable cycle"},
+}
+NEUTRAL: dict[str, Any] = {
+    "color": CATEGORY["neutral"],
+    "linewidth": 1.2,
+    "label": "neutral cycles",
 }
 FEW = 12  # bifurcations. Of more, those among unstable cycles are marked by their periods alone.
 WIDE = 8  # the longest period over the shortest, from which their axis is logarithmic
@@ -28,14 +33,17 @@ def draw_cycles(
         return table[free_name(name, view.dims)].to_numpy()
 
     curves, legend = rows_in(view, "cycle_curves", cell), {}
-    for (_, name), rows in curves.groupby(
+    branches = rows_in(view, "cycle_branches", cell)
+    endings = zip(column(branches, "branch"), column(branches, "ends"), strict=True)
+    neutral = {branch for branch, ending in endings if ending == "neutral"}
+    for (branch, name), rows in curves.groupby(
         [free_name(n, view.dims) for n in ("branch", "variable")]
     ):
         if (panel := by_variable.get(str(name))) is None:
             continue
         low, high, period = (column(rows, each) for each in ("minimum", "maximum", "period"))
         for stable, part in _stretches(column(rows, "multiplier")):
-            along, look = rows[x].to_numpy()[part], LOOKS[stable]
+            along, look = rows[x].to_numpy()[part], NEUTRAL if branch in neutral else LOOKS[stable]
             panel.plot(along, low[part], along, high[part], **look)
             if stable:
                 panel.fill_between(along, low[part], high[part], color=BLUE, alpha=0.08, lw=0)
