@@ -11,7 +11,7 @@ from ecosweep.engine.axes import places_in
 from ecosweep.engine.cells import positions
 from ecosweep.engine.computation import Task
 from ecosweep.engine.reducers import merge_in_order
-from ecosweep.engine.region import Region, nodes
+from ecosweep.engine.region import Region, longest_first, nodes
 from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import SpecT, Study
 
@@ -85,10 +85,9 @@ def _stacks(study: Study[Spec], parts: list[Part]) -> list[tuple[Region, list[Pa
         growing += [each for each in following if each[0].volume]
     if sum(region.cells for region, _ in stacks) != whole.cells:
         raise RuntimeError("the shards do not cover the study")
-    if whole.axes:  # in the order that the store's slabs are filled
-        longest = whole.longest
-        place = places_in(study.sweep[longest])
-        stacks.sort(key=lambda each: place[each[0].axes[longest][0]])
+    # In the order that the store's slabs are filled.
+    places = {name: places_in(study.sweep[name]) for name in longest_first(whole.axes)}
+    stacks.sort(key=lambda each: [place[each[0].axes[name][0]] for name, place in places.items()])
     return stacks
 
 

@@ -51,7 +51,7 @@ class Region:
 
     @property
     def longest(self) -> str:
-        return max(self.axes, key=lambda name: len(self.axes[name]))
+        return longest_first(self.axes)[0]
 
     def along(self, name: str, values: Sequence[Value]) -> Region:
         axis = values if isinstance(values, range) else tuple(values)
@@ -92,6 +92,11 @@ class Region:
         shares = [b - a for a, b in _edges(parts, len(slabs))]
         pairs = zip(slabs, shares, strict=True)
         return [region for slab, share in pairs for region in slab.split(share, block)]
+
+
+def longest_first(axes: Mapping[str, Sequence[Any]]) -> list[str]:
+    """The order in which axes are cut."""
+    return sorted(axes, key=lambda name: (-len(axes[name]), name))
 
 
 def _span(values: Sequence[Any], other: Sequence[Any]) -> slice:

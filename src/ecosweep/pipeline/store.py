@@ -1,7 +1,8 @@
 """Writes data.zarr a slab at a time, so that memory does not grow with the study."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from ecosweep.engine.cells import as_array
 from ecosweep.engine.design import VALUES, Design
 from ecosweep.engine.outputs import Output, Rows
 from ecosweep.engine.points import values_at
-from ecosweep.engine.region import Axis, Region
+from ecosweep.engine.region import Axis, Region, longest_first
 from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import Study
 from ecosweep.pipeline.labelled import close, create_array, write_array
@@ -117,46 +118,51 @@ class Store:
             attributes["flag_values"] = [int(member) for member in output.category]
             attributes["flag_meanings"] = " ".join(member.word for member in output.category)
         shape = [self._sizes[dim] for dim in (*swept, *dims)]
-        chunks, axis = [max(length, 1) for length in shape], None
-        if swept:  # along the axis that shards are cut along
-            axis = swept.index(max(sorted(swept), key=lambda dim: self._sizes[dim]))
+        chunks = [max(length, 1) for length in shape]
+        cut = [swept.index(dim) for dim in longest_first(self._study.sweep) if dim in swept]
+        for axis in cut:  # in the order that shards are cut
             row_bytes = math.prod(chunks) / chunks[axis] * dtype.itemsize
             chunks[axis] = min(max(int(BYTES_PER_SLAB / row_bytes), 1), shape[axis])
         options = {"chunks": chunks, "fill_value": blank(dtype), "attributes": attributes}
         stored = create_array(self._group, name, [*swept, *dims], shape, dtype, **options)
-        return _Slabs(stored, axis)
+        return _Slabs(stored)
 
 
 class _Slabs:
     """Holds the chunk of an array that is being filled."""
 
-    def __init__(self, stored: Any, axis: int | None) -> None:
-        self._stored, self._axis = stored, axis
+    def __init__(self, stored: Any) -> None:
+        self._stored = stored
         self._region: Any = None
         self._held = np.empty(0)
 
     def write(self, places: list[Array], values: Array) -> None:
+        """``places`` are those of the values along each swept axis."""
         if not values.size:
             return
-        if (axis := self._axis) is None:
+        if not places:
             self._stored[...] = values
             return
-        thickness = self._stored.chunks[axis]
-        for slab in np.unique(places[axis] // thickness):
-            region = (*[slice(None)] * axis, slice(slab * thickness, (slab + 1) * thickness))
+        for parts in product(*map(_by_chunk, places, self._stored.chunks)):
+            region, inside, where = zip(*parts, strict=True)
             if region != self._region:
                 self.flush()
                 self._region, self._held = region, np.array(self._stored[region])
-            inside = np.flatnonzero(places[axis] // thickness == slab)
-            where = [*places[:axis], places[axis][inside] % thickness, *places[axis + 1 :]]
-            self._held[_index(where)] = values[(*[slice(None)] * axis, *_index([inside]))]
+            self._held[_index(where)] = values[_index(inside)]
 
     def flush(self) -> None:
         if self._region is not None:
             self._stored[self._region] = self._held
 
 
-def _index(places: list[Array]) -> tuple[Any, ...]:
+def _by_chunk(places: Array, thickness: int) -> Iterator[tuple[slice, Array, Array]]:
+    """Yield each chunk's span along an axis, which of the places lie in it, and where."""
+    for chunk in np.unique(places // thickness):
+        inside = np.flatnonzero(places // thickness == chunk)
+        yield slice(chunk * thickness, (chunk + 1) * thickness), inside, places[inside] % thickness
+
+
+def _index(places: Sequence[Array]) -> tuple[Any, ...]:
     """Use slices where possible, as they are many times quicker."""
     if all((np.diff(each) == 1).all() for each in places):
         return tuple(slice(each[0], each[-1] + 1) for each in places)
