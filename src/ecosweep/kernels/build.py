@@ -24,7 +24,7 @@ import numba
 import platformdirs
 from filelock import FileLock
 
-from ecosweep.kernels.compiler import load_or_compile
+from ecosweep.kernels.compiler import cached_beside_source, load_or_compile
 
 _HERE = Path(__file__).resolve().parent
 _LOOPS = sorted((_HERE / "loops").glob("*.py"))
@@ -95,7 +95,8 @@ class Kernel:
         package.__path__ = [str(folder)]
         sys.modules[self._package] = package
         importlib.invalidate_caches()
-        function = getattr(importlib.import_module(f"{self._package}.{self._name}"), self._name)
+        with cached_beside_source():
+            function = getattr(importlib.import_module(f"{self._package}.{self._name}"), self._name)
         if load_or_compile(function, signature):
             seal.write_bytes(_checksum(folder))
         return function

@@ -7,17 +7,20 @@ must keep one type throughout its function.
 """
 
 import gc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
 from numba import njit, types
-from numba.core import compiler, typed_passes, untyped_passes
+from numba.core import compiler, config, typed_passes, untyped_passes
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_machinery import PassManager
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
+
+from ecosweep.errors import InputError
 
 _PASSES = (
     untyped_passes.TranslateByteCode,
@@ -100,6 +103,19 @@ def _helper(function: Callable[..., Any], *, inline: bool) -> Callable[..., Any]
 
     infer_global(function, types.Function(Typing))
     return function
+
+
+@contextmanager
+def cached_beside_source() -> Iterator[None]:
+    """Entry points that are defined within keep their machine code where it has a checksum,
+    whatever NUMBA_CACHE_DIR says."""
+    if config.DISABLE_JIT:
+        raise InputError("ecosweep cannot run without numba's compiler. Unset NUMBA_DISABLE_JIT.")
+    chosen, config.CACHE_DIR = config.CACHE_DIR, ""
+    try:
+        yield
+    finally:
+        config.CACHE_DIR = chosen
 
 
 def load_or_compile(entry: Any, signature: tuple[Any, ...]) -> bool:
