@@ -5,7 +5,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constr
 .PHONY: all test validate lint bench reference clean
 
 all: .venv/.run
-	$(BIN)/snakemake --cores all
+	$(BIN)/ecosweep run --configfile config/config.yaml
 
 test: .venv/.test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4

@@ -12,11 +12,16 @@ jobs = Jobs(workflow, config)
 
 wildcard_constraints:
     key="[0-9a-f-]+",
+    results=jobs.results_pattern,
     study=jobs.study_pattern,
 
 
 onstart:
     jobs.check_scheduler()
+
+
+onerror:
+    jobs.report_failures()
 
 
 rule all:

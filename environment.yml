@@ -25,8 +25,10 @@ dependencies:
   - python-flint >=0.9
   - python-libsbml >=5.20
   - pyyaml >=6.0
+  - rich >=13.9
   - scipy >=1.15
   - snakemake-executor-plugin-slurm >=2.8
+  - snakemake-interface-logger-plugins >=2.1
   - snakemake-minimal >=9.27
   - sympy >=1.14
   - tqdm >=4.66

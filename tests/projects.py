@@ -1,6 +1,5 @@
 """A user's folder with a config in it, and real runs of the workflow there."""
 
-import json
 import multiprocessing
 import os
 import re
@@ -147,17 +146,10 @@ class Project:
             )
 
     def jobs(self, printed):
-        """Return each job as "stage study". A shard has no study, so it goes by its kind."""
-        found = ["report"] * len(re.findall(r"rule report:", printed))
-        pattern = (
-            r"rule (compute|gather|analyse|plot):\n(?:.+\n)*?"
-            r" +wildcards: results=([^,]+), (?:study|key)=([^,\n]+)"
+        """Return each job as "stage study"."""
+        found = re.findall(
+            r"^Job \d+: (report|(?:compute|gather|analyse|plot) [\w-]+)", printed, re.M
         )
-        for stage, results, name in re.findall(pattern, printed):
-            if stage == "compute":
-                spec = self.folder / results / ".pipeline" / "specs" / f"{name}.json"
-                name = json.loads(spec.read_text())["study"]["kind"]
-            found.append(f"{stage} {name}")
         return sorted(found)
 
     def would_run(self, *arguments):

@@ -7,7 +7,8 @@ from ecosweep.kinds import KINDS
 
 # Each may import those before it. The small modules at the top level come before them all.
 LAYERS = (
-    "reading model kernels dynamics statistics engine figures kinds report pipeline cli __main__"
+    "reading model kernels dynamics statistics engine figures kinds report pipeline terminal cli "
+    "__main__"
 )
 MODULES = {
     ".".join(file.relative_to(PACKAGE).with_suffix("").parts).removesuffix(".__init__"): ast.parse(

@@ -1,5 +1,6 @@
 import json
 import os
+import sys
 
 import jsonschema
 import pytest
@@ -100,9 +101,10 @@ def test_prune_does_not_mistake_the_default_config_for_the_users(started, capsys
 )
 def test_run_uses_all_cores_unless_told_and_knows_its_profiles(started, monkeypatch, given, passed):
     commands = []
-    monkeypatch.setattr(os, "execv", lambda _, command: commands.append(command))
+    monkeypatch.setattr(os, "execv", lambda _, command: sys.exit(commands.append(command)))
     monkeypatch.setattr(os, "environ", {})
-    main(["run", *given])
+    with pytest.raises(SystemExit):
+        main(["run", "--verbose", *given])
     assert commands[0][5:] == passed
 
 

@@ -15,17 +15,13 @@ from ecosweep.bundle import BUNDLE, DEFAULT_CONFIG, PACKAGE
 from ecosweep.errors import InputError
 from ecosweep.pipeline.folders import remove, sizes_under
 from ecosweep.pipeline.layers import ConfigLayers
-from ecosweep.pipeline.plan import STAGES, Plan
+from ecosweep.pipeline.plan import Plan
 from ecosweep.pipeline.plan_cache import load_plan
 from ecosweep.pipeline.pruning import unused
 from ecosweep.reading.yaml_text import read_yaml
 from ecosweep.units import duration, size
 
-LOCAL_CONFIG = Path("config.yaml")
-# What a study costs beside its computation: imports, figures, and writing and reading its stores.
-SECONDS_PER_JOB = 2
-STAGE_SECONDS = {"gather": 1, "analyse": 1, "plot": 4}
-BYTES_PER_SECOND = 100e6
+LOCAL_CONFIGS = ("config.yaml", "config.yml")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -41,7 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         elif given.command == "schema":
             print(_schema())
         elif given.command == "run":
-            _run(given.configfile, rest)
+            return _run(given.configfile, rest, given.directory, verbose=given.verbose)
         elif given.command == "check":
             _check(_plan(given.configfile))
         else:
@@ -52,6 +48,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except OSError as error:
         print(f"ecosweep: {error.filename or ''}: {error.strerror}.", file=sys.stderr)
         return 1
+    except KeyboardInterrupt:
+        return 130
     return 0
 
 
@@ -83,14 +81,15 @@ def _parser() -> argparse.ArgumentParser:
             metavar="FILE",
             help="by default config.yaml if there is one here, and else the five papers",
         )
+    made["run"].add_argument("--directory", "-d", type=Path, help="run there, with its config.yaml")
+    made["run"].add_argument("--verbose", action="store_true", help="show Snakemake's own output")
     made["prune"].add_argument("--yes", action="store_true", help="delete what is listed")
     return parser
 
 
-def _files(given: list[Path] | None) -> list[Path]:
-    if given:
-        return [file.absolute() for file in given]
-    return [LOCAL_CONFIG.absolute()] if LOCAL_CONFIG.is_file() else []
+def _files(given: list[Path] | None, folder: Path = Path()) -> list[Path]:
+    local = [folder / name for name in LOCAL_CONFIGS if (folder / name).is_file()]
+    return [file.absolute() for file in given or local[:1]]
 
 
 def _plan(given: list[Path] | None) -> Plan:
@@ -122,13 +121,12 @@ def _check(plan: Plan) -> None:
     rows = [("study", "kind", "cells", "shards", "to compute", "on disk", "time on 1 core")]
     overall = 0.0
     for name, study in plan.studies.items():
-        stages = [stage for stage in STAGES if not Path(plan.stamp(name, stage)).exists()]
+        stages = plan.stages_due(name)
         needed = study.shards if "gather" in stages else {}
-        left = [seconds for key, seconds in needed.items() if not plan.folder.has_shard(key)]
-        seconds = (
-            sum(left) + SECONDS_PER_JOB * len(left) + sum(STAGE_SECONDS[stage] for stage in stages)
+        left = [key for key in needed if not plan.folder.has_shard(key)]
+        seconds = sum(study.seconds("compute", key) for key in left) + sum(
+            map(study.seconds, stages)
         )
-        seconds += study.bytes / BYTES_PER_SECOND if needed else 0
         overall += seconds
         cells, shards, to_compute = f"{study.cells:,}", f"{len(study.shards):,}", f"{len(left):,}"
         time = duration(seconds) if stages else "done"
@@ -166,9 +164,9 @@ def _prune(given: list[Path] | None, *, delete: bool) -> None:
         print(f"Add --yes to delete these {size(sum(sizes))}.")
 
 
-def _run(given: list[Path] | None, rest: list[str]) -> None:
+def _run(given: list[Path] | None, rest: list[str], folder: Path | None, *, verbose: bool) -> int:
     """Hand over to Snakemake. It is not shown the config, which it would read less carefully."""
-    files = _files(given)
+    files = _files(given, folder or Path())
     for file in files:
         read_yaml(file)
     os.environ["ECOSWEEP_CONFIGFILES"] = json.dumps([str(file) for file in files])
@@ -182,5 +180,13 @@ def _run(given: list[Path] | None, rest: list[str]) -> None:
     if not any(map(chosen.fullmatch, rest)) and "SNAKEMAKE_PROFILE" not in os.environ:
         rest = ["--cores=all", *rest]
     snakemake = [sys.executable, "-P", "-m", "snakemake", f"--snakefile={BUNDLE / 'Snakefile'}"]
-    sys.stdout.flush()
-    os.execv(sys.executable, [*snakemake, *rest])
+    rest += [f"--directory={folder}"] if folder else []
+    if verbose or any(re.fullmatch(r"--quiet(=.*)?|-[a-z]*q[a-z]*", word) for word in rest):
+        sys.stdout.flush()
+        os.execv(sys.executable, [*snakemake, *rest])
+
+    from ecosweep.terminal.closing import shown
+    from ecosweep.terminal.watching import watch
+
+    named = ", ".join(map(shown, files)) or "the five papers, as there is no config.yaml"
+    return watch([*snakemake, *rest], f"Config: {named}")

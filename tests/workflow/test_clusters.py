@@ -7,10 +7,14 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+from dask import delayed
 from distributed import Client
 from projects import PREDATION, ROOT, STUDIES, assert_same_bits, wait_for
 
 import ecosweep
+from ecosweep.errors import JobError
+from ecosweep.pipeline.chunks import Graph
+from ecosweep.pipeline.running import run_on_cluster
 
 HERE = Path(__file__).parent
 LOOPBACK = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
@@ -79,13 +83,17 @@ def test_slurm_jobs_finish_on_the_old_spec_and_ask_for_more_on_retry(fresh, fini
 
     fresh.write("predation.yaml", PREDATION)
     fresh.configure(only=["noisy"], seed=2)
-    assert "compute noise" in fresh.would_run()
+    assert "compute noisy" in fresh.would_run()
 
 
 def test_jobs_share_a_cold_kernel_cache_and_can_do_without_one(fresh, finished, monkeypatch):
     monkeypatch.setenv("ECOSWEEP_CACHE", str(fresh.folder / "kernels"))
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(fresh.folder / "numba"))
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
     fresh.configure(shards=2)
     fresh.run("results/noisy/data.zarr")
+    assert list(fresh.folder.glob("kernels/**/*.nbc"))
+    assert not list(fresh.folder.glob("numba/**/*.nbc"))
     assert len(list(fresh.folder.glob("kernels/*_sde_*/model.py"))) == 1
     assert_same_bits(fresh.data("noisy"), finished.data("noisy"))
 
@@ -96,3 +104,11 @@ def test_jobs_share_a_cold_kernel_cache_and_can_do_without_one(fresh, finished, 
     fresh.configure(results="elsewhere")
     fresh.run("elsewhere/noisy/data.zarr")
     assert_same_bits(fresh.data("noisy", "elsewhere"), finished.data("noisy"))
+
+
+def test_a_job_does_not_wait_for_ever_when_the_last_worker_has_gone():
+    options = {"processes": False, "protocol": "inproc", "dashboard_address": None}
+    with Client(n_workers=0, set_as_default=False, **options) as client:
+        chunk = delayed(abs)(-1)
+        with pytest.raises(JobError, match="has no workers"):
+            run_on_cluster(Graph(None, roots={range(1): chunk}, chunks=[chunk]), client, list, 0.05)

@@ -96,3 +96,18 @@ def test_a_plain_install_and_a_git_url_work_outside_the_checkout(tmp_path):
 
     user.call([*pip, "install", "--no-deps", "--force-reinstall", f"git+{source.as_uri()}"])
     assert "Nothing to be done" in user.call([command, "run"])
+
+
+def test_the_module_can_be_imported_twice(project):
+    module = """
+module {0}:
+    snakefile: {1!r}
+    config: config | {{"results": "{0}"}}
+
+use rule * from {0} as {0}_*
+"""
+    text = "".join(module.format(name, str(ROOT / "Snakefile")) for name in ("results", "other"))
+    (project.folder / "Snakefile").write_text(text)
+    targets = "results/map/summary.csv", "other/map/summary.csv"
+    printed = project.call([*SNAKEMAKE, *targets, "-n", "--configfile", "config.yaml"])
+    assert set(project.jobs(printed)) == {"compute map", "gather map", "analyse map"}

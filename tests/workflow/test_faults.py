@@ -1,6 +1,8 @@
+import fcntl
 import shutil
 import socket
 from contextlib import suppress
+from tempfile import TemporaryDirectory
 
 import psutil
 from projects import ECOSWEEP, STUDIES, assert_same_bits, onward, wait_for
@@ -56,7 +58,7 @@ def test_a_damaged_shard_is_named_and_recomputed_and_spares_other_studies(projec
     assert not (project.results / "map" / "data.zarr").exists()
     assert (project.results / "noisy" / "summary.csv").exists()
 
-    assert project.jobs(project.run(*targets)) == ["compute regimes", "gather map"]
+    assert project.jobs(project.run(*targets)) == ["compute map", "gather map"]
     assert_same_bits(project.data("map"), finished.data("map"))
 
 
@@ -107,3 +109,22 @@ def test_prune_deletes_what_it_listed_and_nothing_else(project, tmp_path):
     project.call([*ECOSWEEP, "prune", "--yes"])
     spared = {path for path in before if not listed & {path, *path.parents}}
     assert set(tmp_path.rglob("*")) == spared
+
+
+def test_a_second_run_is_turned_away_whatever_it_asks_for(project):
+    with (project.results / ".pipeline" / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        project.configure(seed=2, dask={"scheduler": "tcp://127.0.0.1:1"})
+        printed = project.run("results/noisy/summary.csv", succeeds=False)
+        assert "compute noisy" in project.would_run()
+    assert "results: is locked by another run" in printed
+    assert "Traceback" not in printed
+    assert not (project.results / ".pipeline" / "dask.json").exists()
+
+
+def test_a_studys_folder_may_be_a_link_to_another_disk(project, finished):
+    with TemporaryDirectory(dir="/dev/shm") as elsewhere:
+        shutil.rmtree(project.results / "map")
+        (project.results / "map").symlink_to(elsewhere)
+        project.run("results/map/data.zarr")
+        assert_same_bits(project.data("map"), finished.data("map"))

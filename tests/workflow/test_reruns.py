@@ -1,7 +1,9 @@
 """The table in docs/reruns.md, row by row. Where a test makes two changes, each is to one study."""
 
 import json
+import os
 import shutil
+import time
 
 import pytest
 from projects import LOGISTIC, PREDATION, STUDIES, assert_same_bits, copy_checkout, onward
@@ -58,28 +60,28 @@ def test_plotting_code_redraws_and_kernel_source_recomputes(project, tmp_path):
     append(package / "kinds" / "regimes" / "plot.py", "EDITED = True\n")
     assert project.would_run() == ["plot map", "report"]
     append(package / "kernels" / "loops" / "sde.py", "EDITED = True\n")
-    expected = {"compute noise", "compute regimes", "report"}  # cycles need the kernels too
+    expected = {"compute noisy", "compute map", "report"}  # cycles need the kernels too
     expected |= {*onward("gather", "noisy"), *onward("gather", "map")}
     assert set(project.would_run()) == expected
 
 
 @pytest.mark.parametrize(
-    ("file", "content", "kind", "study"),
+    ("file", "content", "study"),
     [
-        ("logistic.yaml", LOGISTIC | {"equations": {"N": "r*N*(1 - N/K) - h*N"}}, "regimes", "map"),
-        ("predation.yaml", PREDATION | {"parameters": {"a": 2, "b": 1}}, "noise", "noisy"),
+        ("logistic.yaml", LOGISTIC | {"equations": {"N": "r*N*(1 - N/K) - h*N"}}, "map"),
+        ("predation.yaml", PREDATION | {"parameters": {"a": 2, "b": 1}}, "noisy"),
     ],
     ids=["an equation", "two values swapped"],
 )
-def test_a_model_file_recomputes_only_its_studies(project, file, content, kind, study):
-    project.run("--dry-run")  # so that a cached plan is there to be wrongly used
+def test_a_model_file_recomputes_only_its_studies(project, file, content, study):
+    project.run()  # so that a cached plan is there to be wrongly used
     project.write(file, content)
-    assert set(project.would_run()) == {f"compute {kind}", *onward("gather", study), "report"}
+    assert set(project.would_run()) == {f"compute {study}", *onward("gather", study), "report"}
 
 
 def test_the_seed_recomputes_only_what_is_random(project):
     jobs = project.would_run("--config", "seed=2")
-    assert [job for job in jobs if job.startswith("compute")] == ["compute noise"]
+    assert [job for job in jobs if job.startswith("compute")] == ["compute noisy"]
 
 
 def test_a_renamed_study_is_not_recomputed(project):
@@ -114,6 +116,7 @@ def test_a_study_grows_by_its_new_part_and_shrinks_back_for_free(project, finish
 def test_a_file_asked_for_by_name_is_never_stale(project):
     summary = project.results / "noisy" / "summary.csv"
     before = summary.read_text()
+    os.utime(summary, (time.time() + 3600,) * 2)  # as a clock that is ahead would leave it
     project.configure(changes={"noisy": {"fit": {"per": "A"}}})
     assert project.jobs(project.run("results/noisy/summary.csv")) == ["analyse noisy"]
     assert summary.read_text() != before
@@ -136,7 +139,7 @@ def test_editing_a_data_file_reruns_its_study(fresh):
     fresh.write("config.yaml", {"studies": {"field": {"kind": "observed", "data": counts.name}}})
     fresh.run("results/field/summary.csv")
     append(counts, "40,1\n")
-    expected = ["analyse field", "compute observed", "gather field"]
+    expected = ["analyse field", "compute field", "gather field"]
     assert fresh.would_run("results/field/summary.csv") == expected
 
 
@@ -148,9 +151,36 @@ def test_adding_a_variant_computes_only_that_one(project):
     project.run()
     forms["floor"] = "if(N > 0.2*K, h, 0)"
     project.write("config.yaml", {"studies": {"forms": study}})
-    assert project.would_run() == sorted(["compute regimes", *onward("gather", "forms"), "report"])
+    assert project.would_run() == sorted(["compute forms", *onward("gather", "forms"), "report"])
     project.run()
     result = ecosweep.open_result(project.results / "forms")
     assert result.tables["equilibria"]["loss"].unique().tolist() == list(forms)
     assert result.figures()
     assert 'class="cases"' in (project.results / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_file_of_another_kind_goes_even_if_the_stamps_went_first(project):
+    project.run("--delete-all-output")
+    project.write("config.yaml", {"seed": 1, "studies": {"map": STUDIES["noisy"]}})
+    assert (project.results / "map" / "bifurcations.csv").exists()
+    project.run("results/map/bifurcations.csv", succeeds=False)
+    assert not (project.results / "map" / "bifurcations.csv").exists()
+
+
+def test_what_follows_a_forced_job_runs_too(project):
+    later = [*onward("gather", "map"), *onward("gather", "noisy"), "report"]
+    assert set(project.would_run("--forcerun", "compute")) == {
+        "compute map",
+        "compute noisy",
+        *later,
+    }
+    assert project.would_run("--forcerun", "plot") == ["plot map", "plot noisy", "report"]
+    assert project.would_run("--force", "results/map/summary.csv") == ["analyse map"]
+
+
+def test_a_dry_run_changes_no_result(project):
+    next(project.results.glob("map/*.png")).unlink()
+    project.configure(seed=2)
+    before = {path: path.stat().st_mtime_ns for path in project.results.rglob("*")}
+    assert {"compute noisy", "plot map"} <= set(project.would_run())
+    assert {path: path.stat().st_mtime_ns for path in project.results.rglob("*")} == before

@@ -11,5 +11,7 @@ rule analyse:
         "../../environment.yml"
     params:
         job=jobs.command,
+    message:
+        "analyse {wildcards.study}"
     shell:
         "{params.job} analyse --log={log:q}"

@@ -15,5 +15,8 @@ rule compute:
         runtime=jobs.minutes,
     params:
         job=jobs.command,
+        subject=jobs.subject,
+    message:
+        "compute {params.subject} (shard {wildcards.key})"
     shell:
         "{params.job} compute --threads={threads} --log={log:q}"

@@ -8,7 +8,6 @@ rule table_or_figure:
     output:
         "{results}/{study}/{file}",
     wildcard_constraints:
-        results=jobs.results_pattern,
         file=r"[^/]+\.(csv|yaml|png|pdf|svg)",
     localrule: True
 
@@ -19,6 +18,5 @@ rule dataset:
     output:
         directory("{results}/{study}/{file}"),
     wildcard_constraints:
-        results=jobs.results_pattern,
         file=r"data\.zarr",
     localrule: True

@@ -11,5 +11,7 @@ rule gather:
         "../../environment.yml"
     params:
         job=jobs.command,
+    message:
+        "gather {wildcards.study}"
     shell:
         "{params.job} gather --log={log:q}"

@@ -11,5 +11,7 @@ rule plot:
         "../../environment.yml"
     params:
         job=jobs.command,
+    message:
+        "plot {wildcards.study}"
     shell:
         "{params.job} plot --log={log:q}"

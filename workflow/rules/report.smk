@@ -1,7 +1,7 @@
 rule report:
     """The page that shows every study, and the verdicts on the claims."""
     input:
-        jobs.everything(),
+        jobs.everything,
     output:
         jobs.plan.report_stamp,
         f"{jobs.results}/claims.csv",
@@ -13,5 +13,7 @@ rule report:
         "../../environment.yml"
     params:
         job=jobs.command,
+    message:
+        "report"
     shell:
         "{params.job} report --log={log:q}"

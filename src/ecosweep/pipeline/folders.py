@@ -1,5 +1,6 @@
 """The layout of the results folder, and the ways of writing to it that survive a crash."""
 
+import errno
 import json
 import os
 import shutil
@@ -11,6 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from ecosweep.errors import JobError
+
+_NOT_THERE = (errno.ENOENT, errno.ENOTDIR, errno.EISDIR)
 
 
 @dataclass(frozen=True)
@@ -53,13 +56,21 @@ class Results:
     def stamp(self, study: str, stage: str, key: str) -> Path:
         return self.own / "stamps" / study / f"{stage}-{key}.json"
 
-    def marker(self, study: str, stage: str) -> Path:
-        return self.own / "markers" / study / f".{stage}"
+    @property
+    def lock(self) -> Path:
+        return self.own / "lock"
+
+    @property
+    def unfinished(self) -> Path:
+        """The studies that a failed run left, for its report."""
+        return self.own / "unfinished.json"
 
     @contextmanager
-    def scratch(self, key: str) -> Iterator[Path]:
+    def scratch(self, key: str, bound_for: Path | None = None) -> Iterator[Path]:
         """Give a folder on the same file system, and clear what a killed run of this job left."""
         parent = self.own / "scratch"
+        if bound_for and bound_for.is_dir() and bound_for.stat().st_dev != self.own.stat().st_dev:
+            parent = bound_for / ".scratch"  # nothing can be renamed onto another disk
         for leftover in parent.glob(f"{key}.*"):
             # Its job may have outlived its Snakemake. That job must lose all or nothing.
             (leftover / "claimed").unlink(missing_ok=True)
@@ -87,12 +98,20 @@ def remove(path: Path) -> None:
         path.unlink(missing_ok=True)
 
 
+def is_damage(error: Exception) -> bool:
+    """Whether a failure to read is the file's own, and not a fault of the disk that may pass."""
+    of_the_disk = isinstance(error, OSError) and error.errno not in (None, *_NOT_THERE)
+    return not (of_the_disk or isinstance(error, MemoryError))
+
+
 def read_json(path: Path) -> Any:
     """Return None for a file that is missing or damaged."""
     try:
         return json.loads(path.read_bytes())
-    except (OSError, ValueError):
-        return None
+    except (OSError, ValueError) as error:
+        if is_damage(error):
+            return None
+        raise
 
 
 def write_json(path: Path, content: Any) -> None:
@@ -127,16 +146,20 @@ def publish(scratch: Path, folder: Path, stamp: Path, **notes: Any) -> None:
     require_whole(scratch)
     written = sorted(scratch.iterdir())
     files = sizes_under(scratch, scratch)
-    replaced = {path.name for path in written}
-    for older in filter(Path.is_file, stamp.parent.glob(f"{stamp.name.partition('-')[0]}-*")):
+    stage = stamp.name.partition("-")[0]
+    # The folder keeps its own list of what the stage wrote, as stamps may be deleted without it.
+    listing, names = folder / f".{stage}-files.json", [path.name for path in written]
+    replaced = {*names, *(read_json(listing) or ())}
+    for older in filter(Path.is_file, stamp.parent.glob(f"{stage}-*")):
         replaced |= {Path(name).parts[0] for name in (read_json(older) or {}).get("files", [])}
         older.unlink()
-    folder.mkdir(parents=True, exist_ok=True)
+    write_json(listing, sorted(replaced))
     for present in folder.iterdir():
         if present.name in replaced and (present.is_dir() or scratch / present.name not in written):
             present.rename(scratch / f".replaced.{present.name}")
     for path in written:
         path.replace(folder / path.name)
+    write_json(listing, names)
     write_json(stamp, {"files": files, **notes})
 
 

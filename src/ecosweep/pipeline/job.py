@@ -1,4 +1,4 @@
-"""One job of the workflow: ``python -m ecosweep.pipeline.job STAGE ...``.
+"""One job of the workflow: ``python -m ecosweep.pipeline STAGE ...``.
 
 A job reads its frozen spec and never the config. Each stage imports only what it needs, because
 for a small study the imports take longer than the work.
@@ -6,7 +6,6 @@ for a small study the imports take longer than the work.
 
 import argparse
 import errno
-import gc
 import itertools
 import re
 import resource
@@ -16,7 +15,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +30,7 @@ from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import Cost, Study, input_key
 from ecosweep.errors import JobError
 from ecosweep.kinds import KINDS
-from ecosweep.pipeline.folders import Results, publish, read_json, remove, require_whole
+from ecosweep.pipeline.folders import Results, is_damage, publish, read_json, remove, require_whole
 from ecosweep.pipeline.keys import key_of, source_key
 from ecosweep.pipeline.progress import Progress
 
@@ -95,7 +94,7 @@ class Job:
 
     def produce(self, write: Callable[[Path], dict[str, Any] | None]) -> None:
         """Have ``write`` fill a scratch folder, and publish that with the notes that it returns."""
-        with self.results.scratch(key_of(self.key, self.name)) as scratch:
+        with self.results.scratch(key_of(self.key, self.name), self.folder) as scratch:
             notes = write(scratch) or {}
             stamp = self.results.stamp(self.name, self.stage, self.key)
             publish(scratch, self.folder, stamp, **notes)
@@ -120,10 +119,10 @@ def compute(job: Job) -> None:
 
     if cluster:
         with connect(cluster["scheduler"], cluster["timeout"]) as client:
-            by_node = run_on_cluster(graph, client, advance)
+            by_node = run_on_cluster(graph, client, advance, cluster["timeout"])
     else:
         by_node = run_locally(graph, job.threads, advance)
-    with job.results.scratch(job.key) as scratch:
+    with job.results.scratch(job.key, job.results.shards) as scratch:
         write_shard(scratch / "shard.zarr", task, region, by_node)
         target = job.results.shard(job.key)
         target.parent.mkdir(exist_ok=True)
@@ -210,17 +209,33 @@ def plot(job: Job) -> None:
 
 
 def report(job: Job) -> None:
+    _report(job, job.spec(), {})
+
+
+def salvage(job: Job) -> None:
+    """The report of a run in which studies failed. Its stamp is not the one that a run seeks."""
+    instead = replace(job, stage="report", key="unfinished")
+    _report(instead, job.spec(), read_json(job.results.unfinished))
+
+
+def _report(job: Job, spec: dict[str, Any], unfinished: dict[str, str | None]) -> None:
+    """``unfinished`` says why each such study failed, if it was run at all."""
     from ecosweep.report.page import write_report
 
-    spec = job.spec()
-    written: dict[str, dict[str, Any]] = {name: {} for name in spec["studies"]}
+    written: dict[str, dict[str, Any]] = {}
     for name, study in spec["studies"].items():
-        for stage, key in study["keys"].items():
-            written[name] |= read_json(job.results.stamp(name, stage, key))
-    job.produce(lambda folder: write_report(spec, written, job.results.root, folder))
+        note = job.results.root / name / "FAILED.txt"
+        if name not in unfinished:
+            note.unlink(missing_ok=True)
+            stamps = [read_json(job.results.stamp(name, *each)) for each in study["keys"].items()]
+            written[name] = {key: value for stamp in stamps for key, value in stamp.items()}
+        elif unfinished[name] and note.parent.is_dir():
+            text = f"{name} {unfinished[name]}\nThe files here may be of earlier settings.\n"
+            note.write_text(text, encoding="utf-8")
+    job.produce(partial(write_report, spec, written, job.results.root, unfinished=unfinished))
 
 
-STAGES = {stage.__name__: stage for stage in (compute, gather, analyse, plot, report)}
+STAGES = {stage.__name__: stage for stage in (compute, gather, analyse, plot, report, salvage)}
 
 
 def parse(arguments: list[str]) -> Job:
@@ -261,16 +276,6 @@ def _explained(error: Exception, job: Job) -> str:
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         kept = "Finished shards are kept."
         return f"no space is left in {job.results.root}. Free some. {RERUN} {kept}"
+    if isinstance(error, OSError) and not is_damage(error):
+        return f"{error.filename or job.results.root}: {error.strerror}. Nothing is lost. {RERUN}"
     return "".join(traceback.format_exception(error))
-
-
-def main() -> int:
-    # Imports make most of a job's objects and they live to its end, so collecting is mostly waste.
-    gc.set_threshold(200_000, 20, 100)
-    status = run(parse(sys.argv[1:]))
-    gc.freeze()  # or the interpreter would search all those objects once more as it ends
-    return status
-
-
-if __name__ == "__main__":
-    raise SystemExit(main())

@@ -1,7 +1,9 @@
 """Turns a config into keyed jobs and the frozen specs that they read."""
 
 import io
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -64,6 +66,9 @@ def make_plan(layers: ConfigLayers) -> tuple[Plan, Frozen]:
     _check_folder(results.root, loaded)
     theme = _theme(loaded)
     prepared = {name: _prepare(name, loaded, theme) for name in config.studies}
+    for name, each in prepared.items() if _ignores_case(results.root) else ():
+        with located("studies", name, file=loaded.origin("studies", name)):
+            _check_case(each)
     with located("claims", file=loaded.origin("claims")):
         claims, claim_files = check_claims(config.claims, loaded.folder("claims"), prepared)
 
@@ -92,6 +97,27 @@ def _check_folder(root: Path, loaded: LoadedConfig) -> None:
         existing = next(path for path in (root, *root.absolute().parents) if path.exists())
         if not existing.is_dir():
             raise InputError(f"{str(existing)!r} is a file. Choose a folder.")
+
+
+def _ignores_case(root: Path) -> bool:
+    """Ask the nearest folder that exists for one of its own entries, or its name, in other case."""
+    folder = next(path for path in (root, *root.absolute().parents) if path.exists()).absolute()
+    with suppress(OSError):
+        for path in (*islice(folder.iterdir(), 20), folder):
+            if (other := path.name.swapcase()) != path.name:
+                return path.samefile(path.with_name(other))
+    return False
+
+
+def _check_case(prepared: Prepared) -> None:
+    """Each array of data.zarr is a folder that bears its name."""
+    study = prepared.study
+    own = [*study.sweep, *(study.design.columns if study.design else ())]
+    seen: dict[str, str] = {}
+    for name in (*prepared.kind.outputs.arrays_of(study), *own):
+        if (first := seen.setdefault(name.casefold(), name)) != name:
+            problem = f"{first!r} and {name!r} cannot both be stored on a disk that ignores case."
+            raise InputError(f"{problem} Rename {name!r}, or put `results` on another disk.")
 
 
 def _theme(loaded: LoadedConfig) -> Theme:

@@ -18,7 +18,7 @@ from ecosweep.engine.cells import as_array
 from ecosweep.engine.computation import Task
 from ecosweep.engine.reducers import Reducer
 from ecosweep.engine.region import Region
-from ecosweep.pipeline.folders import read_json
+from ecosweep.pipeline.folders import is_damage, read_json
 from ecosweep.pipeline.keys import key_of
 from ecosweep.pipeline.labelled import close, write_array
 
@@ -39,6 +39,7 @@ def write_shard(path: Path, task: Task, region: Region, by_node: Mapping[range, 
     group, nodes = zarr.open_group(path, mode="w", zarr_format=3), list(by_node)
     contents: dict[str, Any] = {}
     dimensions: set[str] = set()
+    taken = {*region.axes, *map(str.lower, region.axes)}  # a disk may ignore case
     for name in by_node[nodes[0]]:
         declared = task.computation.arrays[name]
         parts = [by_node[node][name] for node in nodes]
@@ -51,8 +52,8 @@ def write_shard(path: Path, task: Task, region: Region, by_node: Mapping[range, 
                 dims, parts = [*dims, NODE], [part[..., None] for part in parts]
             edges = np.cumsum([0, *(part.shape[-1] for part in parts)]).tolist()
             whole, slices = np.concatenate(parts, axis=-1), list(pairwise(edges))
-        stored, shape = free_name(name, region.axes), region.shape + whole.shape[1:]
-        labels = [*region.axes, *(free_name(dim, region.axes) for dim in dims)]
+        stored, shape = free_name(name, taken), region.shape + whole.shape[1:]
+        labels = [*region.axes, *(free_name(dim, taken) for dim in dims)]
         chunks = (*shape[:-1], 1) if NODE in dims else shape
         write_array(group, stored, labels, whole.reshape(shape), chunks=chunks)
         dimensions.update(dims)
@@ -65,7 +66,7 @@ def write_shard(path: Path, task: Task, region: Region, by_node: Mapping[range, 
     variables = task.study.variables
     known = {NODE: [n.start for n in nodes], "variable": variables, "other_variable": variables}
     coordinates: dict[str, Any] = {
-        free_name(dim, region.axes): known[dim] for dim in known if dim in dimensions
+        free_name(dim, taken): known[dim] for dim in known if dim in dimensions
     }
     for name, values in {**region.axes, **coordinates}.items():
         write_array(group, name, [name], as_array(values))
@@ -98,9 +99,9 @@ class StoredShard:
             stored = zarr.open_array(self.path / content["array"], mode="r", zarr_format=3)
             array = np.asarray(stored[..., slice(*where)] if where else stored[...])
             array = array.reshape(self.region.cells, *array.shape[len(self.region.axes) :])
-        except (MemoryError, PermissionError):
-            raise
-        except Exception:  # damaged bytes can trip the reader in any way
+        except Exception as error:  # damaged bytes can trip the reader in any way
+            if not is_damage(error):
+                raise
             raise DamagedShard(self.path) from None
         if _checksum(array) != checksum:
             raise DamagedShard(self.path)

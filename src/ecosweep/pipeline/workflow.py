@@ -2,34 +2,36 @@
 
 import gc
 import json
-import math
 import os
 import re
 import shlex
 import socket
+import subprocess
 import sys
-import uuid
 from bisect import bisect
-from functools import cache
+from contextlib import suppress
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NoReturn
 from urllib.parse import urlsplit
 
 from snakemake.io import ancient
+from snakemake.logging import logger
 
-from ecosweep.engine.region import Region
 from ecosweep.errors import InputError
-from ecosweep.pipeline.folders import Results, read_json, write_json
+from ecosweep.pipeline.claiming import claim
+from ecosweep.pipeline.folders import Results, is_intact, read_json, write_json
+from ecosweep.pipeline.journal import Journal, Step
 from ecosweep.pipeline.layers import ConfigLayers
-from ecosweep.pipeline.plan import STAGES, Plan
-from ecosweep.pipeline.plan_cache import load_plan
+from ecosweep.pipeline.plan import JOB_SECONDS, STAGES, Plan
+from ecosweep.pipeline.plan_cache import Planning, find_plan
+from ecosweep.pipeline.resources import Work
 
 PLOT_KEYS = ("plot", "style")
 TOP_LEVEL_KEYS = ("title", "seed", "results", "studies", "claims", "shards", "dask", *PLOT_KEYS)
 # The threads are dask's. A BLAS that adds its own only competes with them.
 ONE_BLAS_THREAD = ("OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1", "OMP_NUM_THREADS=1")
-MOST_THREADS = 16
-SECONDS_PER_THREAD = 300
+STAGE_OF_SUFFIX = {".zarr": "gather", ".csv": "analyse", ".yaml": "analyse"}
 
 
 def _is_module(workflow: Any) -> bool:
@@ -54,123 +56,188 @@ def stop(message: object) -> NoReturn:
 
 
 class Jobs:
-    """The keys in the paths decide what reruns, and nothing else should. So inputs are ``ancient``,
-    and a parameter's function takes ``output``, which keeps Snakemake from comparing its value."""
+    """The keys in the paths decide what reruns, and nothing else should. So a current input is
+    ``ancient``, an outdated output is forced, and a parameter's function takes ``output``, which
+    keeps Snakemake from comparing its value."""
 
     def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
-        self._workflow = workflow
-        self._markers: dict[tuple[str, str], str] = {}
+        self._workflow, self._is_module = workflow, _is_module(workflow)
         # A job on a cluster reads the Snakefile again, but must not read the config again.
-        self.plan = Plan("results", {}, "0", None, [], [], [])
+        self._planning = Planning(Plan("results", {}, "0", None, [], [], []))
         if not workflow.remote_exec:
             self._prepare(config)
-        self.results, self.results_pattern = self.plan.results, re.escape(self.plan.results)
+        self.plan = self._planning.plan
+        self.results = self.plan.results
+        self.results_pattern = ".+" if workflow.remote_exec else re.escape(self.results)
         self.study_pattern = "|".join(map(re.escape, self.plan.studies)) or "[^/]+"
         has_shard = self.plan.folder.has_shard
         self._outstanding = {key: s for key, s in self.plan.shards.items() if not has_shard(key)}
         self._seconds = sorted(self._outstanding.values())
+        self._stages_due, self._work = cache(self.plan.stages_due), cache(self._work_of)
+        self._journal = Journal(self._steps)
 
     def _prepare(self, config: dict[str, Any]) -> None:
-        workflow = self._workflow
         gc.disable()  # planning imports sympy, and collecting among its objects frees nothing
         try:
-            self.plan = plan = load_plan(layers_of(workflow, config), save=True)
-            self._mark_what_is_due()
-            if not workflow.output_settings.dryrun and read_json(plan.folder.dask) != plan.dask:
-                write_json(plan.folder.dask, plan.dask)
+            self._planning = find_plan(layers_of(self._workflow, config))
         except InputError as error:
             stop(error)
         except OSError as error:
-            remedy = "Free some space or choose another `results` folder, and run again."
-            stop(f"{error.filename or 'results'}: cannot be written: {error.strerror}. {remedy}")
+            stop(f"{error.filename}: cannot be read: {error.strerror}.")
         finally:
             gc.freeze()
             gc.enable()
-        if not _is_module(workflow):
+        if not self._is_module:
             # Or else a queued job's Snakemake would parse them, and fail on a half-made edit.
-            workflow.config_settings.configfiles = []
+            self._workflow.config_settings.configfiles = []
 
-    def _mark_what_is_due(self) -> None:
-        """Snakemake holds a file that exists to be current, even if its input is missing. So a file
-        with a plain name has a marker among its inputs, which is rewritten while the file is out of
-        date, and is `ancient` otherwise."""
+    @cached_property
+    def _forced(self) -> set[str]:
+        """The outputs that Snakemake makes even if they exist.
+
+        A run begins here: only as Snakemake builds its graph is it known whether jobs are to run.
+        """
+        workflow, plan = self._workflow, self.plan
+        forced: set[str] = workflow.dag.forcefiles
+        if workflow.is_main_process and workflow.execution_settings:
+            if not workflow.dryrun:
+                idle = not (forced or workflow.dag.forcerules or self._report_is_due)
+                try:
+                    claim(self._planning, idle=idle)
+                except InputError as error:
+                    stop(error)
+            if not self._is_module:
+                logger.addHandler(self._journal)
+                facts = {"results": str(plan.folder.root.absolute()), "report": plan.report}
+                cores = workflow.resource_settings.cores or 1
+                self._journal.note("planned", dry=workflow.dryrun, cores=cores, **facts)
+        return forced
+
+    @property
+    def _report_is_due(self) -> bool:
         plan = self.plan
-        due = {
-            (study, stage): not Path(plan.stamp(study, stage)).exists()
-            for study in plan.studies
-            for stage in STAGES
-        }
-        due["", "report"] = any(due.values()) or not Path(plan.report_stamp).exists()
-        for (study, stage), is_due in due.items():
-            marker = plan.folder.marker(study, stage)
-            if is_due or not marker.exists():
-                write_json(marker, uuid.uuid4().hex)  # Snakemake also compares checksums
-            self._markers[study, stage] = str(marker) if is_due else ancient(str(marker))
+        current = is_intact(Path(plan.report_stamp), plan.folder.root)
+        return not current or any(map(self._stages_due, plan.studies))
 
-    def command(self, wildcards: Any, output: Any) -> str:
-        results = getattr(wildcards, "results", self.results)
-        words = [
-            "env",
-            *ONE_BLAS_THREAD,
-            sys.executable,
-            "-P",
-            "-m",
-            "ecosweep.pipeline.job",
-            f"--results={results}",
-        ]
-        words.append(f"--key={getattr(wildcards, 'key', self.plan.report)}")
-        if study := getattr(wildcards, "study", None):
-            words += [f"--study={study}", f"--cover={self.plan.studies[study].cover}"]
-        return shlex.join(words)
+    def _is_forced(self, rule: str, output: str) -> bool:
+        """An importing workflow may have put something before the rule's name."""
+        rules = self._workflow.dag.forcerules
+        return output in self._forced or any(each.name.endswith(rule) for each in rules)
+
+    def _force(self, output: str) -> None:
+        if os.path.lexists(output):
+            self._forced.add(output)
+
+    def _shard(self, key: str) -> str:
+        path = str(self.plan.folder.shard(key))
+        if key in self._outstanding:  # what is there of it is damaged
+            self._force(path)
+        return path if self._is_forced("compute", path) else ancient(path)
+
+    def _is_due(self, study: str, stage: str) -> bool:
+        plan, through = self.plan, STAGES[: STAGES.index(stage) + 1]
+        shards = (str(plan.folder.shard(key)) for key in plan.studies[study].shards)
+        return (
+            any(self._is_forced(each, plan.stamp(study, each)) for each in through)
+            or stage in self._stages_due(study)
+            or any(self._is_forced("compute", shard) for shard in shards)
+        )
+
+    def _stamp(self, study: str, stage: str) -> str:
+        stamp = self.plan.stamp(study, stage)
+        if not self._is_due(study, stage):
+            return ancient(stamp)
+        self._force(stamp)
+        return stamp
 
     def earlier_shards(self, wildcards: Any) -> list[str]:
         studies = self.plan.studies.values()
         keys = {key for study in studies for key in study.needs.get(wildcards.key, ())}
-        return [ancient(str(self.plan.folder.shard(key))) for key in sorted(keys)]
+        return [self._shard(key) for key in sorted(keys)]
 
     def shards(self, wildcards: Any) -> list[str]:
-        keys = self.plan.studies[wildcards.study].shards
-        return [ancient(str(self.plan.folder.shard(key))) for key in keys]
-
-    def _stamps(self, study: str, last: str) -> list[str]:
-        stages = STAGES[: STAGES.index(last) + 1]
-        return [ancient(self.plan.stamp(study, stage)) for stage in stages]
+        return [self._shard(key) for key in self.plan.studies[wildcards.study].shards]
 
     def gathered(self, wildcards: Any) -> list[str]:
-        return self._stamps(wildcards.study, "gather")
+        return [self._stamp(wildcards.study, "gather")]
 
     def analysed(self, wildcards: Any) -> list[str]:
-        return self._stamps(wildcards.study, "analyse")
+        return [self._stamp(wildcards.study, stage) for stage in STAGES[:2]]
 
-    def everything(self) -> list[str]:
-        stamps = [stamp for study in self.plan.studies for stamp in self._stamps(study, "plot")]
-        return [*stamps, self._markers["", "report"]] if stamps else []
+    def everything(self, _: Any) -> list[str]:
+        stamps = [self._stamp(study, stage) for study in self.plan.studies for stage in STAGES]
+        if self._report_is_due:  # even if only the page is asked for, and there is one
+            self._forced.add(self.plan.report_stamp)
+        return stamps
 
     def behind_file(self, wildcards: Any) -> list[str]:
-        stages = {".zarr": "gather", ".csv": "analyse", ".yaml": "analyse"}
-        stage = stages.get(Path(wildcards.file).suffix, "plot")
-        return [self._stamps(wildcards.study, stage)[-1], self._markers[wildcards.study, stage]]
+        """Snakemake holds a file that exists to be current, even if its input is missing."""
+        study, stage = wildcards.study, STAGE_OF_SUFFIX.get(Path(wildcards.file).suffix, "plot")
+        file = f"{self.results}/{study}/{wildcards.file}"
+        if file in self._forced:
+            self._force(self.plan.stamp(study, stage))
+        if self._is_due(study, stage):
+            self._force(file)
+        return [self._stamp(study, stage)]
+
+    def subject(self, wildcards: Any, output: Any) -> str:
+        """What a shard's message names. A queued job knows only the key."""
+        return ", ".join(self.plan.users.get(wildcards.key, [wildcards.key]))
+
+    def command(self, wildcards: Any, output: Any) -> str:
+        results = getattr(wildcards, "results", self.results)
+        key = getattr(wildcards, "key", self.plan.report)
+        words = _job(results, key)
+        if study := getattr(wildcards, "study", None):
+            words += [f"--study={study}", f"--cover={self.plan.studies[study].cover}"]
+        elif key in self.plan.users:
+            words.append(f"--study={self.plan.users[key][0]}")
+        return shlex.join(words)
+
+    def _work_of(self, results: str, key: str) -> Work:
+        return Work.of(self._planning.specs.get(key) or read_json(Results(Path(results)).spec(key)))
 
     def threads(self, wildcards: Any) -> int:
         """On a cluster this follows from the spec alone, so the queued job finds the same number.
         Here, cores are shared out when jobs are few: one each wastes least on imports."""
-        workflow, seconds = self._workflow, self._outstanding.get(wildcards.key, 0)
-        if workflow.remote_exec or workflow.non_local_exec:
-            wanted = math.ceil(_estimate(wildcards.results, wildcards.key)[0] / SECONDS_PER_THREAD)
-            on_dask = read_json(Results(Path(wildcards.results)).dask)
-        else:
-            rivals = len(self._seconds) - bisect(self._seconds, seconds / 4)
-            share = (workflow.resource_settings.cores or 1) // max(rivals, 1)
-            wanted, on_dask = min(share, math.ceil(seconds)), self.plan.dask
-        return 1 if on_dask else min(max(wanted, 1), MOST_THREADS)
+        workflow, work = self._workflow, self._work(wildcards.results, wildcards.key)
+        if workflow.remote_exec:
+            return 1 if read_json(Results(Path(wildcards.results)).dask) else work.threads()
+        if self.plan.dask or workflow.non_local_exec:
+            return 1 if self.plan.dask else work.threads()
+        rivals = len(self._seconds) - bisect(self._seconds, work.seconds / 4)
+        return work.threads((workflow.resource_settings.cores or 1) // max(rivals, 1))
 
     def memory(self, wildcards: Any, threads: int, attempt: int) -> int:
-        _, size = _estimate(wildcards.results, wildcards.key)
-        return round((700 + 100 * threads + 3e-6 * size) * 2 ** (attempt - 1))
+        return self._work(wildcards.results, wildcards.key).megabytes(threads, attempt)
 
     def minutes(self, wildcards: Any, threads: int, attempt: int) -> int:
-        seconds, _ = _estimate(wildcards.results, wildcards.key)
-        return math.ceil((10 + 4 * seconds / 60 / threads) * 3 ** (attempt - 1))
+        return self._work(wildcards.results, wildcards.key).minutes(threads, attempt)
+
+    def _steps(self) -> dict[int, Step]:
+        steps, plan = {}, self.plan
+        for job in self._workflow.dag.needrun_jobs():
+            if (stage := job.rule.name) in JOB_SECONDS:
+                key, study = job.wildcards.get("key"), job.wildcards.get("study")
+                studies = [study] if study else plan.users.get(key, [])
+                seconds = plan.studies[studies[0]].seconds(stage, key) if studies else 1
+                steps[job.jobid] = Step(stage, studies, seconds, str(Path(job.log[0]).absolute()))
+        return steps
+
+    def report_failures(self) -> None:
+        """Name the studies that failed, and put a report without them in place of an older one."""
+        plan, failed = self.plan, self._journal.failures
+        for study, why in failed.items():
+            print(f"ecosweep: {study} {why}", file=sys.stderr, flush=True)
+        page = plan.folder.root / "report.html"
+        wanted = any(step.stage == "report" for step in self._journal.steps.values())
+        if failed and (wanted or page.exists()):
+            left = [name for name in plan.studies if name in failed or plan.stages_due(name)]
+            with suppress(OSError):
+                for stale in (page, page.with_name("claims.csv"), Path(plan.report_stamp)):
+                    stale.unlink(missing_ok=True)
+                write_json(plan.folder.unfinished, {name: failed.get(name) for name in left})
+                subprocess.run([*_job(self.results, plan.report), "salvage"], check=False)
 
     def check_scheduler(self) -> None:
         """Fail once and at once, and not after a wait in every job."""
@@ -186,12 +253,7 @@ class Jobs:
                 stop(f"dask.scheduler: cannot reach {address} ({error}). {remedy}")
 
 
-@cache
-def _estimate(results: str, key: str) -> tuple[float, float]:
-    """Return a shard's seconds and bytes from its spec, which a queued job can read too."""
-    spec = read_json(Results(Path(results)).spec(key))
-    if not spec:
-        return 0, 0
-    region, cost = Region.of(**spec["region"]), spec["cost"]
-    seconds = cost["seconds"] * region.volume / spec["study"]["replicates"]
-    return seconds, cost["bytes"] * region.cells
+def _job(results: str, key: str) -> list[str]:
+    # Whoever turns numba's compiler off means their own code: the kernels cannot do without it.
+    python = ["env", *ONE_BLAS_THREAD, "NUMBA_DISABLE_JIT=0", sys.executable, "-P"]
+    return [*python, "-m", "ecosweep.pipeline", f"--results={results}", f"--key={key}"]

@@ -1,7 +1,7 @@
 """Holds each claim against the computed value."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from typing import Any
 
 import pandas as pd
@@ -13,8 +13,14 @@ COLUMNS = ("source", "claim", "published", "computed", "verdict", "note")
 ReadTable = Callable[[str, str, frozenset[str]], pd.DataFrame]  # by study, table and columns
 
 
-def judge(claim: Mapping[str, Any], read: ReadTable) -> dict[str, str]:
+def judge(
+    claim: Mapping[str, Any], read: ReadTable, unfinished: Container[str] = ()
+) -> dict[str, str]:
     """Return the claim's row. If there is no value, it `differs` and the note says why."""
+    row = {name: claim[name] for name in ("source", "claim", "study")}
+    row["published"] = _shown(claim["published"])
+    if any(pick and pick["study"] in unfinished for pick in (claim, claim["divided_by"])):
+        return row | {"computed": "", "verdict": "unchecked", "note": "Its study did not finish."}
     value, remark = _value(claim, read)
     if claim["divided_by"] and not isinstance(value, str):
         divisor, other_remark = _value(claim["divided_by"], read)
@@ -30,14 +36,10 @@ def judge(claim: Mapping[str, Any], read: ReadTable) -> dict[str, str]:
     else:
         allowed = claim["tolerance"] + (claim["relative_tolerance"] + 1e-9) * abs(published)
         holds = abs(value - published) <= allowed
-    return {
-        "source": claim["source"],
-        "claim": claim["claim"],
-        "published": _shown(published),
+    return row | {
         "computed": _shown(value),
         "verdict": "reproduced" if holds else "differs",
         "note": f"{claim['note']} {remark}".strip(),
-        "study": claim["study"],
     }
 
 

@@ -25,19 +25,26 @@ MOST_READ = 200_000  # rows of a table, of which a few are shown
 
 
 def write_report(
-    spec: Mapping[str, Any], written: Mapping[str, Any], results: Path, folder: Path
-) -> None:
-    """``written`` has each study's `tables` and the `captions` and `formats` of its figures."""
+    spec: Mapping[str, Any],
+    written: Mapping[str, Any],
+    results: Path,
+    folder: Path,
+    unfinished: Mapping[str, str | None] | None = None,
+) -> dict[str, Any]:
+    """``written`` has each finished study's `tables` and the `captions` and `formats` of its
+    figures, and ``unfinished`` says why each other one failed. Return the findings."""
 
     @cache
     def table(study: str, name: str, columns: frozenset[str]) -> pd.DataFrame:
         path = results / study / f"{name}.csv"
         return read_table(path, columns) if path.is_file() else pd.DataFrame()
 
-    claims = [judge(claim, table) for claim in spec["claims"]]
+    claims = [judge(claim, table, unfinished or {}) for claim in spec["claims"]]
     write_table(pd.DataFrame(claims, columns=COLUMNS), folder / "claims.csv")
     groups: dict[str, list[dict[str, Any]]] = {}
     for index, (name, study) in enumerate(spec["studies"].items(), 1):
+        if name not in written:
+            continue
         section = (
             study
             | {"name": name, "anchor": f"study-{index}"}
@@ -59,10 +66,12 @@ def write_report(
         title=spec["title"],
         version=spec["version"],
         claims=claims,
+        unfinished=unfinished or {},
         groups=groups,
         sections=sections,
     )
     (folder / "report.html").write_text(page, encoding="utf-8")
+    return {"claims": claims, "warnings": {name: s["warnings"] for name, s in sections.items()}}
 
 
 def _results_of(

@@ -1,0 +1,1 @@
+"""What `ecosweep run` shows, while Snakemake runs in a process of its own."""
