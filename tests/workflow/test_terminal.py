@@ -92,6 +92,7 @@ def test_a_terminal_gets_bars_and_ctrl_c_ends_the_run_quietly(project):
     assert run.returncode == 130
     assert b"Traceback" not in shown
     assert not list(project.folder.glob(".snakemake/locks/*"))
+    assert not (project.results / "noisy" / "FAILED.txt").exists()
 
 
 @pytest.mark.parametrize("slowness", [0.5, 1, 3])

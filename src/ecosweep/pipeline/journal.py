@@ -4,6 +4,7 @@ import json
 import logging
 import os
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,8 @@ from typing import Any
 from snakemake_interface_logger_plugins.common import LogEvent
 
 VARIABLE = "ECOSWEEP_JOURNAL"  # names the file, which gets a line of JSON for each event
-SILENT = "it ended without a word, as when it is killed for want of memory or time."
+INTERRUPTED = "Terminating processes on user request"  # Snakemake has no event for it
+SILENT = "it ended without a word, as when memory or time runs out. See .snakemake/log."
 
 
 @dataclass(frozen=True)
@@ -42,19 +44,24 @@ class Journal(logging.Handler):
         super().__init__()
         self._due, self._file = due, os.environ.get(VARIABLE)
         self._failed: set[int] = set()
+        self._interrupted = False
         self.steps: dict[int, Step] = {}
 
     @property
     def failures(self) -> dict[str, str]:
-        return failures(self.steps[job] for job in sorted(self._failed & self.steps.keys()))
+        """A job that Ctrl-C has ended is none."""
+        failed = () if self._interrupted else sorted(self._failed & self.steps.keys())
+        return failures(self.steps[job] for job in failed)
 
     def note(self, event: str, **facts: Any) -> None:
         if self._file:
-            with Path(self._file).open("a", encoding="utf-8") as file:
+            # The run goes on if whoever watched it has gone.
+            with suppress(OSError), Path(self._file).open("a", encoding="utf-8") as file:
                 file.write(json.dumps({"event": event, **facts}) + "\n")
 
     def emit(self, record: logging.LogRecord) -> None:
         facts = vars(record)
+        self._interrupted |= str(record.msg).startswith(INTERRUPTED)
         match facts.get("event"):
             case LogEvent.RUN_INFO if not self.steps:
                 self.steps = self._due()

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ecosweep.pipeline.folders import Results, read_json
+from ecosweep.pipeline.folders import Results, is_intact, read_json
 from ecosweep.pipeline.journal import failures
 from ecosweep.pipeline.plan import JOB_SECONDS
 from ecosweep.terminal.board import Board
@@ -35,7 +35,8 @@ def would_run(board: Board) -> Iterator[str]:
 def findings(board: Board, results: Results) -> Iterator[str]:
     """The warnings and claims of the report, if it is of this config, and whatever failed."""
     failed = [board.steps[job] for job in sorted(board.failed)]
-    report = read_json(results.stamp("", "report", "unfinished" if failed else board.report))
+    stamp = results.stamp("", "report", "unfinished" if failed else board.report)
+    report = read_json(stamp) if is_intact(stamp, results.root) else None
     if report:
         yield from _warnings(report["warnings"])
         yield from _claims(report["claims"])

@@ -36,7 +36,7 @@ def watch(command: Sequence[str], heading: str) -> int:
         with journal.open("w+b") as events, out.open("wb") as stdout, err.open("wb") as stderr:
             environment = os.environ | {VARIABLE: str(journal)}
             snakemake = subprocess.Popen(command, stdout=stdout, stderr=stderr, env=environment)
-            with _passing_on_signals(snakemake) as stops:
+            with snakemake, _passing_on_signals(snakemake) as stops:
                 _follow(snakemake, events, board, console, heading, stops)
         printed, complained = (file.read_text(errors="replace") for file in (out, err))
 
