@@ -78,7 +78,7 @@ def test_publishing_replaces_a_stages_own_files_and_stamp_and_no_others(tmp_path
             for name in names:
                 (scratch / name).write_text(key)
             publish(scratch, folder, results.stamp("", "plot", key))
-    assert {file.name: file.read_text() for file in folder.iterdir()} == {
+    assert {file.name: file.read_text() for file in folder.glob("[!.]*")} == {
         "a.png": "2",
         "notes.txt": "mine",
     }

@@ -73,6 +73,8 @@ def test_a_terminal_gets_bars_and_ctrl_c_ends_the_run_quietly(project):
     project.configure(changes={"noisy": {"dt": 1e-5, "replicates": 100_000}})
     screen, terminal = pty.openpty()
     streams = {"stdout": terminal, "stderr": terminal, "start_new_session": True}
+    # The tests may themselves be in the background, where Ctrl-C is ignored.
+    streams["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     environment, shown = project.environment | {"TERM": "xterm"}, bytearray()
     os.set_blocking(screen, False)
 

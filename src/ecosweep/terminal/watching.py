@@ -103,10 +103,12 @@ def _follow(
 def _passing_on_signals(snakemake: subprocess.Popen[bytes]) -> Iterator[list[float]]:
     """Give the times of any interrupts, in a list that grows."""
     stops: list[float] = []
-    before = {
-        signal.SIGINT: signal.signal(signal.SIGINT, lambda *_: stops.append(time.monotonic())),
-        signal.SIGTERM: signal.signal(signal.SIGTERM, lambda *_: snakemake.terminate()),
+    handlers = {
+        signal.SIGINT: lambda *_: stops.append(time.monotonic()),
+        signal.SIGTERM: lambda *_: snakemake.terminate(),
     }
+    heeded = [number for number in handlers if signal.getsignal(number) != signal.SIG_IGN]
+    before = {number: signal.signal(number, handlers[number]) for number in heeded}
     try:
         yield stops
     finally:
