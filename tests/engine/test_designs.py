@@ -141,7 +141,7 @@ def test_sampling_error_has_its_share_of_the_variance():
     share = sampling / (sampling + (10 * chance).var())
     assert table.loc["b", "sampling_share"] == pytest.approx(share, 0.15)
     assert table.loc["b", "total_low"] < share < table.loc["b", "total_high"]
-    assert "Sampling error is" in table.loc["b", "warning"]
+    assert "For `left`, sampling error is" in table.loc["b", "warning"]
 
 
 def test_the_place_of_a_bifurcation_is_a_measure():

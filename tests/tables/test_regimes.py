@@ -188,3 +188,9 @@ CUT_OFF = study(  # its rates have no value beyond s = 0.1
 def test_a_branch_that_fails_says_so(table):
     assert list(table["ends"]) == ["fold", "range", "failed"]
     assert list(table["warning"] != "") == [False, False, True]
+
+
+@pins("equilibria", "community", ENRICHED)
+def test_each_row_says_which_species_persist_in_its_cell(table):
+    by_capacity = table.drop_duplicates("K").set_index("K")["community"]
+    assert list(by_capacity[[1, 3, 8]]) == ["R", "R+C", "none"]
