@@ -60,6 +60,7 @@ ATTRACTORS = {
     "irregular": (PINK, "#AA4499"),
 }
 
+TRUETYPE = 42  # the type of font to embed, as journals refuse Type 3
 PARAMETERS: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -79,7 +80,7 @@ PARAMETERS: dict[Any, Any] = {
     "savefig.dpi": 150,
     "image.cmap": "viridis",
     "agg.path.chunksize": 20_000,
-    "pdf.fonttype": 42,  # TrueType, as journals refuse Type 3
+    "pdf.fonttype": TRUETYPE,
     "svg.hashsalt": "ecosweep",  # or its ids would be random
 }
 

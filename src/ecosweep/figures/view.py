@@ -19,13 +19,12 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from ecosweep.arrays import Array
 from ecosweep.engine.study import SpecT_co, Study
 from ecosweep.engine.tables import Tables, swept
-from ecosweep.figures.style import SERIES
+from ecosweep.figures.style import SERIES, TRUETYPE
 from ecosweep.symbols import split_symbol
 
 Selection = dict[str, Any]  # a value for each of some swept names
 Legend = dict[str, Any]  # the entries of a legend: a handle for each text
 
-TRUETYPE = 42
 _OPTION_LABELS = {"dt": "time step"}
 _OPTION_WORDS = {"ito": "Itô", "uniform": "uniform"}
 

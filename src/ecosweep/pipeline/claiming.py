@@ -1,13 +1,12 @@
 """Takes a results folder for one run, and makes it ready for that run's jobs."""
 
-import errno
 import fcntl
 import os
 from contextlib import suppress
 from pathlib import Path
 
 from ecosweep.errors import InputError
-from ecosweep.pipeline.folders import Results, read_json, write_json
+from ecosweep.pipeline.folders import Results, is_full, read_json, write_json
 from ecosweep.pipeline.plan_cache import Planning
 
 _held: dict[Path, int] = {}  # open until this process ends, however it ends
@@ -23,8 +22,7 @@ def claim(planning: Planning, *, idle: bool) -> None:
             write_json(plan.folder.dask, plan.dask)
     except OSError as error:
         if not idle:
-            full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-            remedy = "Free some space" if full else "Make it writable"
+            remedy = "Free some space" if is_full(error) else "Make it writable"
             problem = f"cannot be written: {error.strerror}. {remedy}, or choose another `results`."
             raise InputError(problem, file=plan.folder.root) from None
 

@@ -98,6 +98,11 @@ def remove(path: Path) -> None:
         path.unlink(missing_ok=True)
 
 
+def is_full(error: Exception) -> bool:
+    """Whether a failure to write is for want of space."""
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
 def is_damage(error: Exception) -> bool:
     """Whether a failure to read is the file's own, and not a fault of the disk that may pass."""
     of_the_disk = isinstance(error, OSError) and error.errno not in (None, *_NOT_THERE)

@@ -5,7 +5,6 @@ for a small study the imports take longer than the work.
 """
 
 import argparse
-import errno
 import itertools
 import re
 import resource
@@ -30,7 +29,15 @@ from ecosweep.engine.spec import Spec
 from ecosweep.engine.study import Cost, Study, input_key
 from ecosweep.errors import JobError
 from ecosweep.kinds import KINDS
-from ecosweep.pipeline.folders import Results, is_damage, publish, read_json, remove, require_whole
+from ecosweep.pipeline.folders import (
+    Results,
+    is_damage,
+    is_full,
+    publish,
+    read_json,
+    remove,
+    require_whole,
+)
 from ecosweep.pipeline.keys import key_of, source_key
 from ecosweep.pipeline.progress import Progress
 
@@ -273,7 +280,7 @@ def _peak_mebibytes() -> float:
 def _explained(error: Exception, job: Job) -> str:
     if isinstance(error, JobError):
         return str(error)
-    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+    if is_full(error):
         kept = "Finished shards are kept."
         return f"no space is left in {job.results.root}. Free some. {RERUN} {kept}"
     if isinstance(error, OSError) and not is_damage(error):

@@ -90,18 +90,22 @@ def make_plan(layers: ConfigLayers) -> tuple[Plan, Frozen]:
     return Plan(str(results.root), planned, report_key, dask, files, *keys), frozen
 
 
+def _nearest_existing(root: Path) -> Path:
+    return next(path for path in (root, *root.absolute().parents) if path.exists())
+
+
 def _check_folder(root: Path, loaded: LoadedConfig) -> None:
     with located("results", file=loaded.origin("results")):
         if set(str(root)) & set("{}\n\0"):
             raise InputError("holds a brace or a line break, which Snakemake misreads. Rename it.")
-        existing = next(path for path in (root, *root.absolute().parents) if path.exists())
+        existing = _nearest_existing(root)
         if not existing.is_dir():
             raise InputError(f"{str(existing)!r} is a file. Choose a folder.")
 
 
 def _ignores_case(root: Path) -> bool:
     """Ask the nearest folder that exists for one of its own entries, or its name, in other case."""
-    folder = next(path for path in (root, *root.absolute().parents) if path.exists()).absolute()
+    folder = _nearest_existing(root).absolute()
     with suppress(OSError):
         for path in (*islice(folder.iterdir(), 20), folder):
             if (other := path.name.swapcase()) != path.name:
